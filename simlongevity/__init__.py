@@ -1,0 +1,1 @@
+"""Simulate, fit, validate and forecast the age of the oldest person."""
