@@ -1,5 +1,6 @@
 """From people to the holders among them, and from the holders to a history."""
 
+import datetime as dt
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
@@ -58,7 +59,7 @@ class People:
 
     def moment(self, year: float) -> Moment:
         """Return one of these times in the form in which the list gave it."""
-        return calendar_dates(year).item() if self.dated else float(year)
+        return dt.date.fromisoformat(str(calendar_dates(year))) if self.dated else float(year)
 
 
 def holders_among(people: People) -> Index:

@@ -1,0 +1,70 @@
+"""Time `read_history` on large registers, against pandas reading the same ISO dates."""
+
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import simlongevity as sl
+
+REPEATS = 3
+
+
+def measure() -> list[tuple[str, float, str, bool]]:
+    """Return, for each target, what is measured, the ratio, the target, and whether it holds."""
+    with tempfile.TemporaryDirectory() as folder:
+        small, large = (_register(Path(folder), people) for people in (100_000, 1_000_000))
+        _ours(small)  # loads the reader's modules
+        ours_small, ours_large = _best(_ours, small), _best(_ours, large)
+        baseline = _best(_pandas, large)
+    growth, cost = ours_large / ours_small, ours_large / baseline
+    return [
+        ("Reading 1,000,000 people / reading 100,000", growth, "at most 13", growth <= 13),
+        ("Reading 1,000,000 people / read_csv and to_datetime", cost, "at most 10", cost <= 10),
+    ]
+
+
+def _register(folder: Path, people: int) -> Path:
+    """Write people of all ages in no order; those who would die after 2020 are living."""
+    rng = np.random.default_rng(people)
+    born = np.datetime64("1820-01-01") + rng.integers(0, 130 * 365, people)
+    lifespan = np.log1p(rng.exponential(size=people) * 0.09 / 5e-5) / 0.09
+    died = born + (lifespan * 365.25).astype(int)
+    path = folder / f"register_{people}.csv"
+    columns = {
+        "name": [f"Person {i}" for i in range(people)],
+        "sex": rng.choice(["F", "M"], people),
+        "born": born.astype(str),
+        "died": np.where(died < np.datetime64("2020-01-01"), died.astype(str), ""),
+    }
+    pd.DataFrame(columns).to_csv(path, index=False)
+    return path
+
+
+def _ours(path: Path) -> None:
+    with warnings.catch_warnings(action="error"):
+        sl.read_history(path)
+
+
+def _pandas(path: Path) -> None:
+    frame = pd.read_csv(path)
+    for column in ("born", "died"):
+        pd.to_datetime(frame[column], format="%Y-%m-%d")
+
+
+def _best(read: Callable[[Path], None], path: Path) -> float:
+    seconds = []
+    for _ in range(REPEATS):
+        start = time.perf_counter()
+        read(path)
+        seconds.append(time.perf_counter() - start)
+    return min(seconds)
+
+
+if __name__ == "__main__":
+    for what, ratio, target, holds in measure():
+        print(f"{what}: {ratio:.2f} ({target}: {'holds' if holds else 'MISSED'})")

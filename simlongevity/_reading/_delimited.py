@@ -1,0 +1,85 @@
+"""Text with one row a line: CSV with any usual separator, TSV, and columns aligned by spaces."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from analytic._errors import InputError
+from simlongevity._reading._cells import is_value
+from simlongevity._reading._grid import Grid, columns_of
+from simlongevity._reading._limits import check_shape
+
+_SEPARATORS = ("\t", ";", ",", "|", "#", ":")
+_ALIGNED, _SPACE = "  ", " "
+
+
+def read_delimited(text: str) -> Grid:
+    """Split text into cells."""
+    check_shape(max(text.count("\n"), text.count("\r")))
+    if declared := re.match(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', text, re.IGNORECASE):
+        separator, text = declared[1], text[declared.end() :]
+    else:
+        separator = _separator(text)
+    try:
+        return Grid(columns_of(_rows(_lines(text), separator)))
+    except csv.Error:
+        return Grid(columns_of(_line_by_line(_lines(text), separator)))
+
+
+def _lines(text: str) -> Iterator[str]:
+    # A StringIO would take four bytes for each character.
+    return io.TextIOWrapper(io.BytesIO(text.encode("utf-8", "replace")), "utf-8", newline="")
+
+
+def _rows(lines: Iterable[str], separator: str, strict: bool = True) -> Iterator[list[str]]:
+    if separator == _ALIGNED:
+        return (re.split(r"\s{2,}|\t", line.strip()) for line in lines)
+    if separator == _SPACE:
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _line_by_line(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    """Split text whose quotation marks are not those of CSV, so that none can swallow a row."""
+    for number, line in enumerate(lines, start=1):
+        try:
+            yield next(_rows([line], separator), [])
+        except csv.Error:
+            if len(line) > csv.field_size_limit():
+                raise InputError(f"row {number} is too long to be a row of a table") from None
+            quotes_separator = any(separator in part for part in line.split('"')[1::2])
+            if line.count('"') % 2 == 0 and quotes_separator:
+                yield next(_rows([line], separator, strict=False))
+            else:
+                yield line.split(separator)
+
+
+def _separator(text: str) -> str:
+    """Return the separator that leaves the most of the text as whole dates and numbers."""
+    lines = list(islice((line[:5000] for line in _lines(text[:500_000]) if line.strip()), 100))
+    scores = {mark: _score(lines, mark) for mark in _SEPARATORS if mark in "".join(lines)}
+    best = max(scores, key=lambda mark: scores[mark], default=",")
+    # Spaces also occur within dates and names, so they separate only where nothing else does.
+    values, regular = scores[best] if scores else _score(lines, best)
+    for spaces in (_ALIGNED, _SPACE):
+        score = _score(lines, spaces)
+        if score[0] > 1.5 * values and (regular < len(lines) / 2 or not values):
+            best, (values, regular) = spaces, score
+    return best
+
+
+def _score(lines: list[str], separator: str) -> tuple[int, int]:
+    """Count the digits in cells that are values, and the rows of the commonest width."""
+    rows = list(_line_by_line(lines, separator))
+    cells = (cell for row in rows for cell in row[:60] if not _glued(cell, separator))
+    digits = sum(sum(map(str.isdigit, cell)) for cell in cells if is_value(cell.strip()))
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    return digits, max(widths.values(), default=0)
+
+
+def _glued(cell: str, separator: str) -> bool:
+    """Say whether a cell holds another separator, one that no date or number contains."""
+    return any(mark in cell for mark in "\t;|#" if mark != separator)

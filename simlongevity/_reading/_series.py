@@ -1,0 +1,104 @@
+"""Plain tables, and yearly counts such as births."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from analytic._errors import Array, InputError
+from simlongevity._reading._account import Account, quoted
+from simlongevity._reading._cells import Kind
+from simlongevity._reading._columns import Columns, Wanted
+from simlongevity._reading._grid import TEXT, flags
+from simlongevity._reading._numbers import read_numbers
+from simlongevity._reading._remarks import find_remarks
+from simlongevity._reading._table import Table
+from simlongevity._reading._words import NEUTRAL, ROLES
+
+_NO_NUMBER = r"(?i)^(|na|n/a|nan|null|none)$"
+_INFINITE = r"(?i)^\+?inf(inity)?$"
+
+
+def frame_of(table: Table) -> pd.DataFrame:
+    """Return a table with numbers in the columns that hold nothing else."""
+    columns = {}
+    for j in table.used:
+        label = table.label(j)
+        columns[f"{label} ({j + 1})" if label in columns else label] = _typed(table.columns[j])
+    return pd.DataFrame(columns)
+
+
+def _typed(cells: pa.Array) -> np.ndarray:
+    if cells.type != TEXT:
+        return cells.to_numpy(zero_copy_only=False)
+    blank, infinite = (flags(pc.match_substring_regex(cells, p)) for p in (_NO_NUMBER, _INFINITE))
+    values = read_numbers(pc.if_else(pa.array(blank | infinite), pa.scalar("", TEXT), cells)).values
+    values[infinite] = np.inf
+    if (np.isnan(values) & ~blank).any():
+        return cells.to_numpy(zero_copy_only=False)
+    whole = (np.abs(values) < 2**53).all() and (values == np.floor(values)).all()
+    return values.astype(np.int64) if whole else values
+
+
+def series_columns(table: Table, wanted: Wanted) -> tuple[int, int]:
+    """Return the column of years and the column of counts."""
+    columns = Columns(table)
+    count = None if wanted is None else table.find(wanted, "column")
+    numeric = [j for j in table.used if j != count and columns.share(j, Kind.NUMBER) >= 0.5]
+    named = [j for j in numeric if columns.words[j] & ROLES["year"]]
+    exact = [j for j in named if columns.words[j] - NEUTRAL <= ROLES["year"]]
+    years = exact or [j for j in named or numeric if _like_years(table, j)]
+    if len(years) != 1:
+        raise InputError(
+            f"{'several columns could hold' if years else 'no column holds'} the years; call one "
+            f"column 'year'. The columns are {table.listing()}"
+        )
+    # An unnamed column beside named ones is the index that pandas and R write in front.
+    others = [j for j in numeric if j != years[0] and (table.names[j] or j or not any(table.names))]
+    if count is None and len(others) != 1:
+        raise InputError(
+            f"the columns {table.listing(others)} could each hold the counts; name the one to use"
+            if others
+            else f"no column holds counts. The columns are {table.listing()}"
+        )
+    count = others[0] if count is None else count
+    if table.names[count] and count + 1 in others and not table.names[count + 1]:
+        raise InputError(
+            f"the numbers of {table.column(count)} run on into a column with no name. Put "
+            "numbers that hold the separator in quotes"
+        )
+    return years[0], count
+
+
+def read_series(table: Table, year: int, count: int, account: Account) -> tuple[Array, Array]:
+    """Return the years in order, and their counts."""
+    years = read_numbers(table.text(year)).values
+    counts, unsure = read_numbers(table.text(count), counts=True)
+    if unsure is not None and table.columns[count].type == TEXT:
+        account.warnings.append(
+            f"{quoted(table.cell(unsure, count))} in {table.at(unsure, count)} was read as "
+            f"{counts[unsure]:.10g}, though no cell shows whether that mark separates thousands "
+            "or decimals."
+        )
+    stated = [~np.isnan(years), ~np.isnan(counts)]
+    rows = ~find_remarks(table, [year, count], stated)
+    for j, bad, why in (
+        (year, ~stated[0], "is not a year"),
+        (count, ~stated[1], "is not a number"),
+        (count, counts < 0, "is a negative count"),
+    ):
+        for i in np.flatnonzero(rows & bad)[:1].tolist():
+            raise InputError(f"{table.at(i, j)}: {quoted(table.cell(i, j))} {why}")
+    order = np.flatnonzero(rows)[np.argsort(years[rows], kind="stable")]
+    for k in np.flatnonzero(np.diff(years[order]) == 0)[:1]:
+        raise InputError(
+            f"{table.at(order[k + 1], year)}: {years[order[k]]:g} is also in "
+            f"{table.row(order[k])}. Keep the rows of one population, with each year once"
+        )
+    return years[order], counts[order]
+
+
+def _like_years(table: Table, j: int) -> bool:
+    values = read_numbers(pa.array(table.sample(j), TEXT)).values
+    values = values[~np.isnan(values)]
+    return len(set(values)) > 1 and bool(((values >= 1500) & (values <= 2300)).all())
