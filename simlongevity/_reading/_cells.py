@@ -114,7 +114,8 @@ def split_life(raw: str) -> tuple[str, str] | None:
     text = _MARKS.sub(" ", raw).strip()
     if _BORN.match(text) and read_cell(text).kind not in (Kind.MISSING, Kind.TEXT):
         return text, ""
-    if read_cell(text).kind in (*DATES, Kind.NUMBER, Kind.MISSING):
+    open_ended = text.translate(_DASHES).endswith("-")
+    if read_cell(text).kind in (*DATES, Kind.NUMBER, Kind.MISSING) and not open_ended:
         return None
     halves = [(text[: m.start()], text[m.end() :]) for m in _JOINT.finditer(text) if m.start()]
     kinds = [(read_cell(born).kind, read_cell(died).kind) for born, died in halves]

@@ -236,6 +236,11 @@ class Columns:
             np.array([_roughly(cell) for cell in self.table.text(j, rows).to_pylist()])
             for j in (a, b)
         )
+        both = np.isfinite(first) & np.isfinite(second)
+        gaps = abs(first[both] - second[both])
+        numeric = not self.share(a, *DATES) and not self.share(b, *DATES)
+        if numeric and len(gaps) and np.median(gaps) > 1000 and np.median(np.mod(gaps, 1)) > 0:
+            raise no_dates(self.table, "birth or death")  # years beside ages, as in t and y
         return (b, a) if (first > second).sum() > (first < second).sum() else (a, b)
 
 

@@ -81,5 +81,5 @@ def _score(lines: list[str], separator: str) -> tuple[int, int]:
 
 
 def _glued(cell: str, separator: str) -> bool:
-    """Say whether a cell holds another separator, one that no date or number contains."""
-    return any(mark in cell for mark in "\t;|#" if mark != separator)
+    """Say whether a cell holds a quote or another separator, as no date or number does."""
+    return any(mark in cell for mark in '\t;|#"' if mark != separator)

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from analytic._errors import InputError
 from simlongevity._reading._account import Account, counted, listed, option
-from simlongevity._reading._cells import DATES, Kind, read_cell, split_life
+from simlongevity._reading._cells import DATES, Kind, split_life
 from simlongevity._reading._centuries import settle_centuries
 from simlongevity._reading._columns import Columns, Lives, no_dates
 from simlongevity._reading._dates import Spelling, settle_dates
@@ -87,18 +87,19 @@ def _birth_and_death(table: Table, lives: Lives) -> tuple[Times, Times]:
         return born, died
     j = lives.born[0]
     encoded = pc.dictionary_encode(table.text(j))
-    halves = [split_life(cell) or _unsplit(cell) for cell in encoded.dictionary.to_pylist()]
+    cells = encoded.dictionary.to_pylist()
+    splits = [split_life(cell) for cell in cells]
+    halves = [split or (cell, "") for cell, split in zip(cells, splits, strict=True)]
     born, died = (
         read_times(table, j, pa.array(half, TEXT).take(encoded.indices))
         for half in zip(*halves, strict=True)
     )
+    unsplit = np.array([split is None for split in splits])[encoded.indices.to_numpy()]
+    born.fault(
+        unsplit & born.are(*DATES, Kind.NUMBER),
+        "is one date where two are needed. For the living, write 'born' before it or a dash after",
+    )
     return born, died
-
-
-def _unsplit(cell: str) -> tuple[str, str]:
-    """Keep a lone date from passing for a living person's birth: it might be a death."""
-    lone = read_cell(cell).kind in (*DATES, Kind.NUMBER)
-    return (cell, f"{cell} (with no dash, and no 'born') alone") if lone else (cell, "")
 
 
 def _joined(table: Table, js: tuple[int, ...]) -> pa.Array:

@@ -9,8 +9,9 @@ from simlongevity._reading._table import Table
 from simlongevity._reading._times import Mask
 
 _OPENING = (
-    r"(?i)^(#|©|(data )?sources?\b|(foot)?notes?\b|(grand )?totals?\b|sum$|mean$|average\b|count$|"
-    r"exported\b|generated\b|retrieved\b|(last )?updated\b|as of\b|quelle\b|copyright\b)"
+    r"(?i)^(#\D|©|(data )?sources?\b|(foot)?notes?\b|(grand )?totals?\b|sum$|mean$|count$|"
+    r"average\b|exported\b|generated\b|retrieved\b|(last )?updated\b|as of\b|quelle\b|"
+    r"copyright\b)"
 )
 _MARK = r"^([*†‡§¹²³^]|\[\w+\]|\(?\w\))"
 _LAST_ROWS = 10

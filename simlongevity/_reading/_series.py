@@ -53,6 +53,12 @@ def series_columns(table: Table, wanted: Wanted) -> tuple[int, int]:
             f"{'several columns could hold' if years else 'no column holds'} the years; call one "
             f"column 'year'. The columns are {table.listing()}"
         )
+    last = max((j for j in table.used if table.names[j]), default=None)
+    if last is not None and last + 1 in numeric:
+        raise InputError(
+            f"the numbers of {table.column(last)} run on into a column with no name. Put "
+            "numbers that hold the separator in quotes"
+        )
     # An unnamed column beside named ones is the index that pandas and R write in front.
     others = [j for j in numeric if j != years[0] and (table.names[j] or j or not any(table.names))]
     if count is None and len(others) != 1:
@@ -61,27 +67,22 @@ def series_columns(table: Table, wanted: Wanted) -> tuple[int, int]:
             if others
             else f"no column holds counts. The columns are {table.listing()}"
         )
-    count = others[0] if count is None else count
-    if table.names[count] and count + 1 in others and not table.names[count + 1]:
-        raise InputError(
-            f"the numbers of {table.column(count)} run on into a column with no name. Put "
-            "numbers that hold the separator in quotes"
-        )
-    return years[0], count
+    return years[0], others[0] if count is None else count
 
 
 def read_series(table: Table, year: int, count: int, account: Account) -> tuple[Array, Array]:
     """Return the years in order, and their counts."""
+    stated = [~np.isnan(read_numbers(table.text(j)).values) for j in (year, count)]
+    rows = ~find_remarks(table, [year, count], stated)
     years = read_numbers(table.text(year)).values
-    counts, unsure = read_numbers(table.text(count), counts=True)
+    cells = pc.if_else(pa.array(rows), table.text(count), pa.scalar("", TEXT))
+    counts, unsure = read_numbers(cells, counts=True)
     if unsure is not None and table.columns[count].type == TEXT:
         account.warnings.append(
             f"{quoted(table.cell(unsure, count))} in {table.at(unsure, count)} was read as "
             f"{counts[unsure]:.10g}, though no cell shows whether that mark separates thousands "
             "or decimals."
         )
-    stated = [~np.isnan(years), ~np.isnan(counts)]
-    rows = ~find_remarks(table, [year, count], stated)
     for j, bad, why in (
         (year, ~stated[0], "is not a year"),
         (count, ~stated[1], "is not a number"),
