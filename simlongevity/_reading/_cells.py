@@ -56,6 +56,7 @@ _NUMBER = re.compile(
 _NUMBERED_NOTE = re.compile(r"(?<=\d{4}) \d\d?\.$")
 _TOKEN = re.compile(r"[0-9]+|[^\W0-9_]+")
 _JOINT = re.compile(r"\s*(?:[-‐‑‒–—―−]+|\sto\s)\s*")
+_ALIVE = re.compile(r"(?:still )?(?:living|alive)(?:$|\W* (?:as of|in|on|at) )")
 _BORN = re.compile(r"\(?(?:born\b|b\.|\*)", re.IGNORECASE)
 
 
@@ -70,7 +71,7 @@ def read_cell(raw: str) -> Cell:
         if whole[0] + whole[-1] == "()" and whole[1:-1]:
             return read_cell(whole[1:-1])
         return Cell(Kind.TEXT)  # A lone dagger says that someone died, but not when.
-    if " ".join(_TOKEN.findall(text)) in LIVING and "?" not in text:
+    if (" ".join(_TOKEN.findall(text)) in LIVING or _ALIVE.match(text)) and "?" not in text:
         return Cell(Kind.MISSING)
     text, doubts = _DOUBT.subn(" ", text)
     cell = _read_time(text.strip())

@@ -32,10 +32,13 @@ def settle_centuries(
     fits = lived >= 0
     usual = died.years[rows] - born.years[rows]
     usual = usual[np.isfinite(usual)]
+    if not len(usual) and _from_spreadsheet(born, rows):
+        later = fits & ~short[0][open_rows, None, None] & (deaths >= 1900) & ~living
+        usual = lived[later & (later.sum(axis=(1, 2), keepdims=True) == 1)]
     like_others = np.ones_like(fits)
     if len(usual):
         margin = 0.2 * usual.max()
-        latest = died.years[np.isfinite(died.years)].max()
+        latest = max(years[np.isfinite(years)].max(initial=0) for years in (died.years, deaths))
         lived_so_far = np.where(living, latest - births, lived)
         like_others = (lived_so_far <= usual.max() + margin) & (lived >= usual.min() - margin)
     if ages is not None:
@@ -59,6 +62,12 @@ def settle_centuries(
             "has a two-digit year, and the rest of the list does not show one century that fits. "
             "Write the year with four digits",
         )
+
+
+def _from_spreadsheet(born: Times, rows: Mask) -> bool:
+    """Say whether just the years before 1900 are in full, since a spreadsheet left them as text."""
+    full = born.years[rows & np.isfinite(born.years)]
+    return bool(len(full) and full.max() < 1900 and (rows & born.short).any())
 
 
 def _candidates(times: Times, short: Mask, rows: np.ndarray) -> Array:

@@ -57,9 +57,12 @@ def check_cut_off(people: People, history: History, account: Account) -> None:
         return
     # A natural lower tail is long and thin. Above a cut, ages are as dense as in the middle.
     edge, quarter, half = np.quantile(ages, [0.005, 0.25, 0.5], method="lower")
-    if quarter - edge > 1.3 * (half - quarter) or edge <= 3 * (half - edge):
+    age = _round_edge(edge, (half - edge) / 5)
+    # Among few people a sharp edge comes by chance, but seldom at a round age.
+    sharpness = 1.3 if len(ages) >= 200 or age % 5 == 0 else 0.8
+    if quarter - edge > sharpness * (half - quarter) or edge <= 3 * (half - edge):
         return
-    age = account.cut_off_age = _round_edge(edge, (quarter - edge) / 4)
+    account.cut_off_age = age
     said = f"The list looks cut off at age {age:g}: hardly anyone in it died younger."
     affected = np.flatnonzero(history.z < age - 0.005)
     if not len(affected):

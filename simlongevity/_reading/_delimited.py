@@ -23,10 +23,23 @@ def read_delimited(text: str) -> Grid:
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = _separator(text)
+    text = _align_header(text, separator)
     try:
         return Grid(columns_of(_rows(_lines(text), separator)))
     except csv.Error:
         return Grid(columns_of(_line_by_line(_lines(text), separator)))
+
+
+def _align_header(text: str, separator: str) -> str:
+    """Put a header over its columns where NumPy's savetxt or R's write.table has shifted it."""
+    if separator in (_ALIGNED, _SPACE) and text.startswith("# "):
+        return text[2:]
+    first = list(islice(_lines(text[:100_000]), 3))
+    if separator != _ALIGNED and [line[:3] for line in first[1:]] == ['"1"', '"2"']:
+        header, row, _ = _line_by_line(first, separator)
+        if len(header) == len(row) - 1:
+            return f'""{separator}{text}'
+    return text
 
 
 def _lines(text: str) -> Iterator[str]:

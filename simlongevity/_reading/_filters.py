@@ -80,7 +80,7 @@ def _keep(
     if not kept.any():
         present = pc.unique(table.text(j, np.flatnonzero(rows)))
         examples = listed([quoted(cell) for cell in present[:12].to_pylist()], len(present))
-        hint = f". Filter on other codes with {option('where')}" if key == "sex" else ""
+        hint = f". Filter on other codes with {option('where')}" if value in ("F", "M") else ""
         raise InputError(
             f"no row has {quoted(value)} in {table.column(j)}, which holds {examples}{hint}"
         )

@@ -53,6 +53,7 @@ def read_people(
 
     dated = settle_dates([born, died], rows, spelling, account)
     born.fault(rows & np.isinf(born.years), "is not a date of birth")
+    _check_status(columns, died, rows)
     refuse_faults([born, died], chosen)
     if (born.short | died.short).any():
         age = columns.age()
@@ -127,6 +128,19 @@ def _without_birth(born: Times, died: Times, rows: Mask, chosen: Mask, account: 
             "is wrong."
         )
     return lacking
+
+
+def _check_status(columns: Columns, died: Times, rows: Mask) -> None:
+    """Hold the deaths against a status column: some lists give the living a last-seen date."""
+    table, living = columns.table, died.are(Kind.MISSING)
+    for j, said in columns.words.items():
+        if said in ({"status"}, {"vital", "status"}):
+            alive, dead = (
+                rows & flags(pc.match_substring_regex(table.text(j), pattern))
+                for pattern in ("(?i)^(alive|living)$", "(?i)^(dead|died|deceased)$")
+            )
+            died.fault(alive & ~living, f"is a death, but {table.column(j)} says living")
+            died.fault(dead & living, f"is no date of death, but {table.column(j)} says dead")
 
 
 def _before_birth(born: Times, died: Times, chosen: Mask) -> str:

@@ -55,7 +55,7 @@ OTHER_EVENTS = _set(
 LIVING = frozenset(
     [
         *_set("na nan nat none null nil living alive present incumbent current now lebt lebend"),
-        *("", "n a", "still living", "still alive", "vivant", "vivante", "en vie", "vivo", "viva"),
+        *("", "n a", "inf", "infinity", "vivant", "vivante", "en vie", "vivo", "viva"),
     ]
 )
 SEXES = {

@@ -63,7 +63,22 @@ def test_spellings(tmp_path, spell):
 
 
 @pytest.mark.parametrize(
-    "word", ["", " ", "NA", "n/a", "N.A.", "-", "—", "Living", "(alive)", "NaT", "9999-12-31"]
+    "word",
+    [
+        "",
+        " ",
+        "NA",
+        "n/a",
+        "N.A.",
+        "-",
+        "—",
+        "Living",
+        "(alive)",
+        "Living as of 2025",
+        "inf",
+        "NaT",
+        "9999-12-31",
+    ],
 )
 def test_the_living(tmp_path, word):
     history = read_history(save(tmp_path, changed(71, "died", word)))
@@ -158,6 +173,13 @@ def test_two_digit_years_throughout_need_a_column_of_ages(tmp_path):
     for row, (*_, born, died) in zip(rows, WORLD, strict=True):
         row.append(died and (died - born).days // 365)
     assert_same(warned(save(tmp_path, [["born", "died", "age"], *rows]))[0])
+
+
+def test_a_spreadsheet_shortens_only_the_years_from_1900(tmp_path):
+    path = listing(tmp_path, lambda d: f"{d:%m/%d/%y}" if d.year >= 1900 else f"{d:%m/%d/%Y}")
+    history, warnings = warned(path)
+    assert_same(history)
+    assert "69 two-digit years" in warnings
 
 
 def test_a_two_digit_year_that_no_century_fits(tmp_path):

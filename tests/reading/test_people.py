@@ -115,6 +115,15 @@ def test_a_last_holder_with_no_successor_ends_the_history(tmp_path):
     assert "no successor to 'Jeanne Calment' (row 32)" in history.source.notes[-1]
 
 
+def test_a_status_that_contradicts_the_death(tmp_path):
+    rows = [[*HEADER, "Status"], *([*row, "dead" if row[3] else "alive"] for row in rows_of())]
+    assert_same(read_history(save(tmp_path, rows)))
+    rows[70][3] = "2025-08-21"
+    assert "is a death, but column 'Status' says living" in refusal(save(tmp_path, rows))
+    rows[70][3:] = ["", "Dead"]
+    assert "row 71, column 'died': '' is no date of death" in refusal(save(tmp_path, rows))
+
+
 def test_too_few_handovers(tmp_path):
     assert len(read_history(listing(tmp_path, WORLD[:4]))) == 3
     assert "too few handovers to fit: found 2" in refusal(listing(tmp_path, WORLD[:3]))

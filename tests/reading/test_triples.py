@@ -1,5 +1,6 @@
 import random
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -34,6 +35,13 @@ def test_decimal_commas_and_thousands(tmp_path, thousands, decimal):
     marks = str.maketrans({",": thousands, ".": decimal})
     rows = [[f"{value:,.11f}".translate(marks) for value in triple] for triple in TRIPLES]
     assert_same(read_history(save(tmp_path, text_of(rows, ";"))))
+
+
+def test_headers_as_numpy_and_r_write_them(tmp_path):
+    np.savetxt(tmp_path / "numpy.txt", TRIPLES, header="t y z")
+    assert_same(read_history(tmp_path / "numpy.txt"))
+    lines = ['"t" "y" "z"', *(f'"{i}" {t} {y} {z}' for i, (t, y, z) in enumerate(TRIPLES, 1))]
+    assert_same(read_history(save(tmp_path, "\n".join(lines))))
 
 
 def test_a_historys_own_table_reads_back():
