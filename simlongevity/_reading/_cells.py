@@ -60,7 +60,7 @@ _ALIVE = re.compile(r"(?:still )?(?:living|alive)(?:$|\W* (?:as of|in|on|at) )")
 _BORN = re.compile(r"\(?(?:born\b|b\.|\*)", re.IGNORECASE)
 
 
-@lru_cache(maxsize=1 << 16)
+@lru_cache(maxsize=1 << 17)
 def read_cell(raw: str) -> Cell:
     """Take a cell apart."""
     if len(raw) > 200:
@@ -112,6 +112,9 @@ def split_life(raw: str) -> tuple[str, str] | None:
     """Return the birth and the death in a cell that holds both, or that says "born ..."."""
     if len(raw) > 200:
         return None
+    birth, dash, death = map(str.strip, raw.replace("–", " - ").partition(" - "))
+    if dash and read_cell(birth).kind in DATES and read_cell(death).kind in DATES:
+        return birth, death  # The commonest form needs no search for its joint.
     text = _MARKS.sub(" ", raw).strip()
     if _BORN.match(text) and read_cell(text).kind not in (Kind.MISSING, Kind.TEXT):
         return text, ""

@@ -224,10 +224,11 @@ class Columns:
         return Lives(birth or (found[0],), death or (found[0],), doubt if named else "")
 
     def _counts_rows(self, j: int) -> bool:
-        """Say whether a column holds small whole numbers, such as ranks or ages."""
+        """Say whether a column holds ranks, or small whole numbers such as ages."""
         whole = [int(cell) for cell in self.samples[j] if cell.isdecimal() and len(cell) < 12]
-        limit = max(1000, len(self.table) + 1)
-        return len(whole) > len(self.samples[j]) / 2 and max(whole) <= limit
+        if len(whole) <= len(self.samples[j]) / 2:
+            return False
+        return max(whole) <= 1000 or abs(max(whole) / len(self.table) - 1) < 0.05
 
     def _in_order(self, a: int, b: int) -> tuple[int, int]:
         """Put the births first: they are earlier, and the living have one."""

@@ -47,6 +47,7 @@ def read_parquet(data: bytes) -> Grid:
         unpacked = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
         check_bytes(unpacked, "the unpacked file")
         table = file.read()
+        table.validate(full=True)
         return Grid([_arrow_column(column) for column in table.columns], table.column_names)
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise InputError(f"the Parquet file cannot be read: {error}") from None

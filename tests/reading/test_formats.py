@@ -171,6 +171,8 @@ def test_json_lines_nested_records_and_milliseconds(tmp_path):
 def test_parquet(tmp_path):
     frame().astype({"sex": "category"}).to_parquet(tmp_path / "list.parquet")
     assert_same(read_history(tmp_path / "list.parquet"))
+    damaged = frame().to_parquet(compression=None).replace(b"Calment", b"Calm\xffnt")
+    assert "Parquet file cannot be read" in refusal(save(tmp_path, damaged))
 
 
 @pytest.mark.parametrize(
