@@ -112,6 +112,14 @@ class History(Tabular):
         """The highest age in years that any holder has reached."""
         return max(self.holder_age, float(self.y.max()))
 
+    def age_at(self, t: ArrayLike) -> Array:
+        """Return the holder's age in years at times from the first death up to `end`."""
+        times = numbers("t", t)
+        first = self.t[0] if len(self) else np.inf
+        for bad in times[(times < first) | (times > self.end)][:1]:
+            raise InputError(f"t = {bad:.10g} is outside the history, {first:g} to {self.end:g}")
+        return times - self.born[np.searchsorted(self.t, times, side="right")]
+
     def until(self, time: float) -> History:
         """Return the history as it was known at `time` (decimal years, inclusive)."""
         time = number("time", time, at_most=self.end)

@@ -1,0 +1,1 @@
+"""Maximum-likelihood fitting, of one history or of many at once."""
