@@ -1,0 +1,1 @@
+"""The files that simlongevity writes and reads back. Each carries a format version."""

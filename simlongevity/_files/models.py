@@ -1,0 +1,109 @@
+"""Model files: plain JSON that names built-in laws, so that reading one never runs code."""
+
+from dataclasses import fields
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from analytic._births import ExponentialBirths, TableBirths
+from analytic._errors import InputError, number, one_of
+from analytic._gamma_gompertz import BentGammaGompertz, GammaGompertz
+from analytic._model import Model, RemainingLifespan, ThinnedBirths, require_model
+from analytic._tails import GompertzPareto, GompertzPlateau
+from simlongevity._files.atomic import require_ours, write_text
+from simlongevity._files.formats import is_format, read_json, require_format, stamp, to_json
+
+# These names are part of the file format: they stay, even if a class is renamed.
+_LAWS: dict[str, dict[str, type]] = {
+    "births": {"exponential": ExponentialBirths, "table": TableBirths, "thinned": ThinnedBirths},
+    "lifespan": {
+        "gamma-gompertz": GammaGompertz,
+        "bend": BentGammaGompertz,
+        "plateau": GompertzPlateau,
+        "pareto": GompertzPareto,
+        "remaining": RemainingLifespan,
+    },
+}
+_NAMES = {family: name for laws in _LAWS.values() for name, family in laws.items()}
+_OWN = "own"  # a user's law, which is recorded but cannot be rebuilt
+
+
+def describe_model(model: Model) -> dict[str, Any]:
+    """Return a model as plain data."""
+    return {
+        "births": _describe_law(model.births),
+        "lifespan": _describe_law(model.lifespan),
+        "entry_age": model.entry_age,
+        "min_lifespan": model.min_lifespan,
+    }
+
+
+def _describe_law(law: Any) -> dict[str, Any]:
+    if type(law) not in _NAMES:
+        state = {
+            key: value.tolist() if hasattr(value, "tolist") else value
+            for key, value in getattr(law, "__dict__", {}).items()
+        }
+        plain = {k: v for k, v in state.items() if isinstance(v, int | float | str | None)}
+        return {"law": _OWN, "class": type(law).__qualname__, "state": plain}
+    values = {field.name: getattr(law, field.name) for field in fields(law)}
+    if "model" in values:
+        values["model"] = describe_model(values["model"])
+    return {"law": _NAMES[type(law)]} | values
+
+
+def has_own_law(data: Any) -> bool:
+    """Say whether a described model holds a user's law."""
+    return isinstance(data, dict) and (
+        data.get("law") == _OWN or any(map(has_own_law, data.values()))
+    )
+
+
+def build_model(data: Any) -> Model:
+    """Return the model that `describe_model` described."""
+    if not isinstance(data, dict) or not _LAWS.keys() <= data.keys():
+        raise InputError("the model needs births and lifespan")
+    for key in data.keys() - {field.name for field in fields(Model)}:
+        raise InputError(f"a model has no field {key!r}")
+    return Model(**data | {part: _build_law(part, data[part]) for part in _LAWS})
+
+
+def _build_law(part: str, data: Any) -> Any:
+    values = dict(data) if isinstance(data, dict) else {}
+    name = values.pop("law", None)
+    if name == _OWN:
+        raise InputError(f"its {part} law, {values.get('class')}, is a user's own class")
+    one_of(f"the law of {part}", name, _LAWS[part])
+    if "model" in values:
+        values |= {"model": build_model(values["model"]), "age": number("age", values.get("age"))}
+    try:
+        return _LAWS[part][name](**values)
+    except TypeError:
+        wanted = ", ".join(field.name for field in fields(_LAWS[part][name]))
+        raise InputError(f"the law {name} takes {wanted}, not {', '.join(values)}") from None
+
+
+def require_model_destination(path: Path) -> None:
+    """Refuse a path that holds anything but a model file."""
+    require_ours(path, lambda existing: is_format(read_json(existing), "model"))
+
+
+def save_model(model: Model, path: str | PathLike[str]) -> None:
+    """Write a model of built-in laws as JSON. Only an earlier model file is ever replaced."""
+    require_model(model)
+    described = describe_model(model)
+    if has_own_law(described):
+        raise InputError("a model file can name only built-in laws; pickle a model with your own")
+    require_model_destination(Path(path))
+    write_text(Path(path), to_json(stamp("model") | {"model": described}) + "\n")
+
+
+def load_model(path: str | PathLike[str]) -> Model:
+    """Read the model from a model file, or from the JSON results of a study, fit or forecast."""
+    path = Path(path)
+    data = read_json(path)
+    require_format(data, "results" if is_format(data, "results") else "model", path)
+    try:
+        return build_model(data.get("model"))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

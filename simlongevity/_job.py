@@ -1,0 +1,120 @@
+"""A simulation job: runs cut into blocks, each with its own stream of random numbers."""
+
+import secrets
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from analytic._errors import InputError, one_of, whole, window
+from analytic._model import Model, require_model
+from simlongevity._engines import jump, marked
+from simlongevity._engines.holders import Block
+from simlongevity._engines.plan import Plan
+from simlongevity._files.models import describe_model
+from simlongevity._parallel import in_order
+from simlongevity._runs import Runs, join_blocks
+from simlongevity._version import __version__
+
+_ENGINES = {"marked": marked.simulate_block, "jump": jump.simulate_block}
+_BYTES_A_HOLDER = 2 * 16  # two dates, held twice while the blocks are joined
+
+
+def choose_seed(seed: int | None) -> int:
+    """Return the seed, or a fresh one that is small enough to survive any JSON reader."""
+    return secrets.randbits(52) if seed is None else whole("seed", seed, at_least=0)
+
+
+def child_seed(seed: int, *path: int) -> int:
+    """Return an independent seed for a numbered part of a larger task."""
+    return int(
+        np.random.SeedSequence([*path, len(path), seed]).generate_state(1, np.uint64)[0] >> 12
+    )
+
+
+class Job:
+    """Everything that decides the runs. Nothing about where they are computed does."""
+
+    def __init__(
+        self, model: Model, start: float, end: float, n: int, seed: int | None, method: str
+    ) -> None:
+        require_model(model)
+        one_of("method", method, _ENGINES)
+        self.n, self.seed, self.method = whole("n", n, at_least=1), choose_seed(seed), method
+        with np.errstate(all="ignore"):
+            self.plan = Plan(model, *window(start, end))
+        self.blocks = range(-(-self.n // self.plan.block_size))
+
+    def block(self, index: int) -> Block:
+        """Simulate one block."""
+        size = min(self.plan.block_size, self.n - index * self.plan.block_size)
+        rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(index,)))
+        with np.errstate(all="ignore"):
+            return _ENGINES[self.method](self.plan, rng, size)
+
+    def runs(self, block: Block, provenance: dict[str, Any] | None = None) -> Runs:
+        """Wrap holders of this job as `Runs`."""
+        plan = self.plan
+        return Runs(block, plan.start, plan.end, plan.model.entry_age, plan.model, provenance)
+
+    def simulate(self, blocks: range | list[int], n_jobs: int) -> Iterator[Block]:
+        """Simulate blocks in order."""
+        return in_order(self.block, blocks, n_jobs, "Simulating")
+
+    def provenance(self) -> dict[str, Any]:
+        """Return what is needed to make these runs again."""
+        return {
+            "model": describe_model(self.plan.model),
+            "start": self.plan.start,
+            "end": self.plan.end,
+            "n": self.n,
+            "seed": self.seed,
+            "method": self.method,
+            "package_version": __version__,
+            "numpy_version": np.__version__,
+        }
+
+
+def require_memory(needed: float, what: str, way_out: str) -> None:
+    """Refuse a request for more bytes than are free."""
+    if needed < 2**27:
+        return
+    import psutil
+
+    free = psutil.virtual_memory().available
+    if needed > free:
+        raise InputError(
+            f"{what} would need about {needed / 1e9:,.1f} GB of memory, and {free / 1e9:.1f} GB "
+            f"are free. {way_out}"
+        )
+
+
+def simulate(
+    model: Model,
+    start: float,
+    end: float,
+    n: int = 1,
+    seed: int | None = None,
+    method: str = "marked",
+    n_jobs: int = 1,
+) -> Runs:
+    """Simulate the titleholders of a population exactly, with no cut-off age and no burn-in.
+
+    Args:
+        model: The population.
+        start, end: The window, in decimal years.
+        n: The number of independent runs.
+        seed: A whole number. The same arguments give the same runs, whatever `n_jobs` or the back
+            end. Without one a fresh seed is drawn, and kept in ``runs.provenance``.
+        method: "marked" draws people and their lifespans; "jump" steps from holder to holder, and
+            is faster. Both are exact.
+        n_jobs: The number of processes; -1 for every core.
+    """
+    job = Job(model, start, end, n, seed, method)
+    require_memory(
+        job.n * (job.plan.holders_per_run * _BYTES_A_HOLDER + 32),
+        f"n = {job.n:,} runs",
+        "Stream them: simulate_to_file (simulate --out runs.parquet) writes them block by block, "
+        "and summarise (simulate without --out) reduces them as they come.",
+    )
+    return job.runs(join_blocks(list(job.simulate(job.blocks, n_jobs))), job.provenance())
