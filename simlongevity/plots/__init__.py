@@ -1,0 +1,29 @@
+"""Figures. Each function draws on `ax`, or on a new pyplot figure, and returns the axes.
+
+None changes Matplotlib's settings.
+"""
+
+from simlongevity.plots._inference import (
+    backtest,
+    forecast,
+    profile,
+    record_time,
+    residual_qq,
+    residual_series,
+)
+from simlongevity.plots._process import oldest_age_density, peak_density, reign_density, sawtooth
+from simlongevity.plots._style import save
+
+__all__ = [
+    "backtest",
+    "forecast",
+    "oldest_age_density",
+    "peak_density",
+    "profile",
+    "record_time",
+    "reign_density",
+    "residual_qq",
+    "residual_series",
+    "save",
+    "sawtooth",
+]

@@ -1,0 +1,178 @@
+"""Figures of a fit: its uncertainty, its residuals, and its forecasts."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FormatStrFormatter, LogLocator, MaxNLocator, NullFormatter
+from numpy.typing import ArrayLike
+
+from analytic import FitResult, History, Model
+from analytic._fitting.profile import normal_quantile
+from simlongevity._inference.backtest import Backtest
+from simlongevity._inference.diagnostics import residuals
+from simlongevity._inference.forecast import Forecast
+from simlongevity.plots._process import draw_history
+from simlongevity.plots._style import BLACK, BLUE, GREY, SKY, VERMILION, axes, legend
+
+UNITS = {
+    **dict.fromkeys(("alpha", "alpha_after", "K", "b", "c", "level"), "per year"),
+    **dict.fromkeys(("gamma", "xi"), "no unit"),
+    "knot": "year",
+    "onset": "years",
+}
+_RESIDUALS = (
+    ("reign_p", "Holder's life", BLUE, "o"),
+    ("successor_p", "Successor's age", VERMILION, "^"),
+)
+
+
+def profile(
+    result: FitResult, name: str, values: ArrayLike | None = None, ax: Axes | None = None
+) -> Axes:
+    """Draw `FitResult.profile`. Values above the dashed line make up the 95% interval."""
+    table = result.profile(name, values)
+    unit = f" ({UNITS[name]})" if name in UNITS and result._spec.template is None else ""
+    ax = axes(ax, name + unit, "Log-likelihood, less the best")
+    top = max(table["log_likelihood"].max(), result.log_likelihood)
+    x, height = table[name], table["log_likelihood"] - top
+    ax.plot(x, height, color=BLUE, label="Profile")
+    role = "Estimate" if name in result.free else "Value held"
+    ax.plot(result._values[name], result.log_likelihood - top, "o", color=BLACK, label=role)
+    ax.axhline(
+        -(normal_quantile(0.95) ** 2) / 2,
+        color=GREY,
+        linestyle="--",
+        linewidth=1,
+        label="95% limit",
+    )
+    if not (good := table["converged"]).all():
+        ax.plot(x[~good], height[~good], "x", color=VERMILION, label="Not converged")
+    ax.set_ylim(max(min(height.min(), -2.5), -8) - 0.2, 0.4)
+    if x.min() > 0 and x.max() > 20 * x.min():
+        ax.set_xscale("log")
+        if x.max() < 1000 * x.min():
+            ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            ax.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+        ax.xaxis.set_minor_formatter(NullFormatter())
+    else:
+        ax.xaxis.set_major_locator(MaxNLocator(5))
+    return legend(ax, 3)
+
+
+def residual_qq(model: Model, history: History, ax: Axes | None = None) -> Axes:
+    """Draw the sorted `residuals` as normal scores, with a pointwise 95% band. High means old."""
+    from scipy.special import betaincinv, ndtri
+
+    table = residuals(model, history)
+    ax = axes(ax, "Expected (normal score)", "Observed (normal score)")
+    rank = np.arange(1, len(table) + 1)
+    low, expected, high = (ndtri(betaincinv(rank, rank[::-1], q)) for q in (0.025, 0.5, 0.975))
+    for column, label, colour, marker in _RESIDUALS:
+        scores = np.sort(_scores(table[column], column))
+        ax.plot(expected, scores, marker, color=colour, markersize=3.5, label=label, zorder=3)
+    ax.fill_between(expected, low, high, color=GREY, alpha=0.2, linewidth=0, label="95% band")
+    ax.plot(expected, expected, color=GREY, linewidth=1)
+    return legend(ax)
+
+
+def residual_series(model: Model, history: History, ax: Axes | None = None) -> Axes:
+    """Draw the `residuals` over time as normal scores. A wrong trend shows as a drift from 0."""
+    table = residuals(model, history)
+    ax = axes(ax, "Date of handover (year)", "Residual (normal score)")
+    ax.axhspan(-1.96, 1.96, color=GREY, alpha=0.15, linewidth=0)
+    for column, label, colour, marker in _RESIDUALS:
+        ax.plot(
+            table["t"],
+            _scores(table[column], column),
+            marker,
+            color=colour,
+            markersize=3.5,
+            label=label,
+        )
+    return legend(ax)
+
+
+def _scores(probabilities: ArrayLike, column: str) -> np.ndarray:
+    from scipy.special import ndtri
+
+    score = ndtri(np.clip(np.asarray(probabilities), 1e-6, 1 - 1e-6))
+    return -score if column == "reign_p" else score
+
+
+def forecast(forecast: Forecast, ax: Axes | None = None) -> Axes:
+    """Draw the observed oldest age and its forecast, with the plug-in interval beside it."""
+    ax, table = axes(ax, "Date (year)", "Oldest age (years)"), forecast.by_year
+    year, level = table["year"], f"{forecast.confidence:.0%}"
+    draw_history(
+        ax, forecast.history, forecast.model.entry_age, color=BLACK, linewidth=1, label="Observed"
+    )
+    sparse = len(table) < 10
+    ax.plot(
+        year,
+        table["median"],
+        color=BLUE,
+        marker="o" if sparse else "",
+        markersize=3,
+        label="Median",
+    )
+    if sparse:
+        ax.vlines(
+            year,
+            table["low"],
+            table["high"],
+            color=SKY,
+            linewidth=4,
+            alpha=0.5,
+            label=f"{level} interval",
+        )
+    else:
+        ax.fill_between(
+            year,
+            table["low"],
+            table["high"],
+            color=SKY,
+            alpha=0.35,
+            linewidth=0,
+            label=f"{level} interval",
+        )
+    for end, label in (("low", "Plug-in interval"), ("high", None)):
+        ax.plot(
+            year,
+            table[f"plug_in_{end}"],
+            "_" if sparse else "--",
+            color=VERMILION,
+            linewidth=1,
+            label=label,
+        )
+    ax.axhline(
+        forecast.age, color=GREY, linestyle=":", linewidth=1.2, label=f"Age {forecast.age:.2f}"
+    )
+    ax.margins(x=0.01)
+    return legend(ax, 5 if ax.bbox.width / ax.figure.dpi > 6 else 2)
+
+
+def record_time(forecast: Forecast, age: float | None = None, ax: Axes | None = None) -> Axes:
+    """Draw the probability that an age (by default the forecast's) is reached by each date."""
+    age = forecast.age if age is None else age
+    ax = axes(ax, "Date (year)", f"P(age {age:.2f} reached)")
+    law = forecast.record_time(age)
+    reached = 1 - law.atoms.get(np.inf, 0.0)
+    last = law.ppf(0.995 * reached) if reached > 1e-6 else forecast.years[-1]
+    dates = np.linspace(forecast.history.end, last, 200)
+    ax.plot(dates, law.cdf(dates), color=BLUE, label="Forecast")
+    plug_in = forecast.record_time(age, plug_in=True).cdf(dates)
+    ax.plot(dates, plug_in, color=VERMILION, linestyle="--", linewidth=1, label="Plug-in")
+    ax.set_ylim(0, 1.02)
+    ax.xaxis.set_major_locator(MaxNLocator(6))
+    return legend(ax)
+
+
+def backtest(backtest: Backtest, ax: Axes | None = None) -> Axes:
+    """Draw each model's mean log score, with the coverage of its intervals."""
+    ax = axes(ax, "Mean log score (higher is better)", "Model (coverage)")
+    table = backtest.to_frame().dropna(subset="log_score")[::-1]
+    ax.plot(table["log_score"], range(len(table)), "o", color=BLUE)
+    labels = [f"{name} ({share:.0%})" for name, share in table["coverage"].items()]
+    ax.set_yticks(range(len(table)), labels, parse_math=False)
+    ax.xaxis.set_major_locator(MaxNLocator(4))
+    ax.margins(0.08)
+    return ax

@@ -1,0 +1,122 @@
+"""Figures of the process itself: its path, and simulated against exact densities."""
+
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from analytic import Distribution, History, InputError, Model, oldest_age, peak_age, reign_length
+from analytic._errors import Array
+from analytic._quadrature import panel_nodes
+from simlongevity._runs import Runs
+from simlongevity.plots._style import BLACK, BLUE, GREY, SKY, axes, drawable, legend
+
+_PATHS = 3
+
+
+def draw_history(ax: Axes, history: History, entry_age: float = 0.0, **style: object) -> None:
+    """Draw the oldest age from the first death on. It rests at the entry age while nobody lives."""
+    if not len(history):
+        return
+    t, heir = history.t, history.born[1:]
+    until = np.append(t[1:], history.end)
+    times = np.column_stack([t, np.clip(heir + entry_age, t, until), until])
+    ages = np.maximum(times - heir[:, None], entry_age)
+    ax.plot(np.append(t[0], times), np.append(history.y[0], ages), **style)  # type: ignore[arg-type]
+
+
+def sawtooth(
+    history: History, model: Model | None = None, runs: Runs | None = None, ax: Axes | None = None
+) -> Axes:
+    """Draw the observed oldest age, over a model's median and 90% band and three simulated paths."""
+    if not len(history):
+        raise InputError("the history has no handover to draw")
+    ax = axes(ax, "Date (year)", "Oldest age (years)")
+    entry_age = model.entry_age if model else 0.0
+    draw_history(ax, history, entry_age, color=BLACK, linewidth=1.3, label="Observed", zorder=4)
+    if model is not None:
+        times = np.linspace(history.t[0], history.end, 25)
+        low, median, high = np.transpose(
+            [oldest_age(model, t).ppf([0.05, 0.5, 0.95]) for t in times]
+        )
+        ax.plot(times, median, color=BLUE, linewidth=1.4, label="Model median", zorder=3)
+        ax.fill_between(times, low, high, color=SKY, alpha=0.3, linewidth=0, label="Model 90% band")
+    for i, run in enumerate(runs[:_PATHS] if runs is not None else ()):
+        draw_history(
+            ax,
+            run,
+            entry_age,
+            color=GREY,
+            linewidth=0.5,
+            alpha=0.6,
+            label=None if i else "Simulated",
+        )
+    top = int(np.argmax(history.y))
+    name = history.names[top] if history.names else ""
+    label = f"{name}, " * (0 < len(name) <= 28 and drawable(name)) + f"{history.y[top]:.2f}"
+    late = history.t[top] > (history.t[0] + history.end) / 2
+    ax.annotate(
+        label,
+        (history.t[top], history.y[top]),
+        xytext=(-4 if late else 4, 2),
+        textcoords="offset points",
+        ha="right" if late else "left",
+        fontsize=9,
+        parse_math=False,
+        zorder=5,
+    )
+    ax.margins(x=0.01, y=0.08)
+    return legend(ax, 4 if ax.bbox.width / ax.figure.dpi > 6 else 2)
+
+
+def _densities(
+    ax: Axes, values: Array, density: Callable[[Array], Array], lowest: float, total: int
+) -> Axes:
+    """Draw a histogram of `values`, as a share of `total`, under an exact density."""
+    if not len(values):
+        raise InputError("the runs hold nothing to draw: simulate more, or a longer window")
+    low, high = np.quantile(values, [0.0005, 0.9995])
+    low = lowest if low - lowest < 0.05 * (high - low) else low
+    counts, edges = np.histogram(values, 50, (low, high))
+    ax.stairs(
+        counts / total / np.diff(edges), edges, fill=True, color=SKY, alpha=0.6, label="Simulated"
+    )
+    x = np.linspace(edges[0], edges[-1], 160)
+    ax.plot(x, density(x), color=BLACK, linewidth=1.3, label="Exact")
+    return legend(ax)
+
+
+def _pooled(
+    law: Callable[[float], Distribution], start: float, end: float
+) -> Callable[[Array], Array]:
+    """Return the density over all events in a window: each time's, weighted by its rate."""
+    times, weights = panel_nodes(np.array(start), np.array(end), 16)
+    laws = [law(t) for t in times]
+    weights = weights * [each._rate for each in laws]  # type: ignore[attr-defined]
+    return lambda x: weights @ [each.pdf(x) for each in laws] / weights.sum()
+
+
+def oldest_age_density(
+    runs: Runs, model: Model, t: float | None = None, ax: Axes | None = None
+) -> Axes:
+    """Draw the simulated and the exact density of the oldest age at `t`, by default the end."""
+    t = runs.end if t is None else t
+    ax, ages = axes(ax, f"Oldest age in {t:.6g} (years)", "Density (per year)"), runs.age_at(t)
+    return _densities(
+        ax, ages[ages > model.entry_age], oldest_age(model, t).pdf, model.entry_age, len(ages)
+    )
+
+
+def peak_density(runs: Runs, model: Model, ax: Axes | None = None) -> Axes:
+    """Draw the simulated and the exact density of the holders' ages at death in the window."""
+    ax, peaks = axes(ax, "Holder's age at death (years)", "Density (per year)"), runs._deaths()[2]
+    exact = _pooled(lambda t: peak_age(model, t), runs.start, runs.end)
+    return _densities(ax, peaks, exact, model.entry_age, len(peaks))
+
+
+def reign_density(runs: Runs, model: Model, ax: Axes | None = None) -> Axes:
+    """Draw the simulated and the exact density of the reigns that begin in the window."""
+    ax, began = axes(ax, "Length of reign (years)", "Density (per year)"), runs._accessions()
+    reigns = (runs._block.died - began)[(began > runs.start) & (began <= runs.end)]
+    exact = _pooled(lambda t: reign_length(model, t), runs.start, runs.end)
+    return _densities(ax, reigns[np.isfinite(reigns)], exact, 0.0, len(reigns))

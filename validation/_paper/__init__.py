@@ -1,0 +1,1 @@
+"""The paper of Kiss, Németh and Vető, recomputed."""
