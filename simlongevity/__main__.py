@@ -1,0 +1,5 @@
+"""`python -m simlongevity`."""
+
+from simlongevity.cli import main
+
+raise SystemExit(main())

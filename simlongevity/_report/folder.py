@@ -1,0 +1,51 @@
+"""An output folder: results.json, tables as CSV, and figures as PNG, SVG and PDF."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from simlongevity._files.atomic import require_our_folder, whole_folder
+from simlongevity._files.formats import to_json
+from simlongevity._progress import track
+from simlongevity.plots._style import FORMATS, render
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+
+
+def require_free(folder: Path, *names: str) -> None:
+    """Refuse, before any work is done, a folder whose main files are someone else's."""
+    require_our_folder(folder, ("results.json", *names))
+
+
+def _as_text(cell: Any) -> Any:
+    """Keep a spreadsheet from taking text for a formula."""
+    risky = isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
+    return f"'{cell}" if risky else cell
+
+
+def write_folder(
+    folder: Path,
+    results: Mapping[str, Any],
+    tables: Mapping[str, pd.DataFrame],
+    figures: Mapping[str, Figure],
+    texts: Mapping[str, str] | None = None,
+) -> None:
+    """Write everything, or nothing."""
+    with whole_folder(folder) as staging:
+        for name, text in {"results.json": to_json(results) + "\n", **(texts or {})}.items():
+            (staging / name).write_text(text, encoding="utf-8", errors="replace")
+        for part in ("tables", "figures"):
+            (staging / part).mkdir()
+        for name, frame in tables.items():
+            frame.map(_as_text).to_csv(
+                staging / "tables" / f"{name}.csv", index=bool(frame.index.name)
+            )
+        for name, figure in track(figures.items(), "Drawing", len(figures)):
+            for ending in FORMATS:
+                (staging / "figures" / f"{name}.{ending}").write_bytes(render(figure, ending))

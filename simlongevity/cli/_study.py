@@ -1,0 +1,102 @@
+"""`simlongevity study`: the main job."""
+
+import textwrap
+import warnings
+from argparse import Namespace
+from typing import Any
+
+import simlongevity as sl
+import validation
+from analytic._errors import whole
+from analytic._fitting.spec import LAWS
+from simlongevity._job import child_seed, choose_seed
+from simlongevity._report.findings import findings
+from simlongevity._report.folder import require_free, write_folder
+from simlongevity._report.page import report_page
+from simlongevity._report.study import Study
+from simlongevity.cli._inputs import history_from, law_from, population_from
+from simlongevity.cli._output import emit, note, results, table
+from simlongevity.plots._style import SMALL, WIDE, draw
+
+_WIDE_FIGURES = ("sawtooth", "forecast")
+_CLEARLY_BETTER = 2.0  # in AIC
+
+
+def run(args: Namespace) -> bool:
+    """Study a list and write the report. Returns whether the simulated runs passed their checks."""
+    require_free(args.out, "report.html")
+    with warnings.catch_warnings(record=True) as caught:
+        history, population = history_from(args), population_from(args)
+        result = sl.fit(history, **population, **law_from(args))
+    cautions = [str(warning.message) for warning in caught]
+    for caution in cautions:
+        note(f"warning: {caution}")
+    if not result.converged:
+        raise sl.InputError(f"the fit did not converge ({result.message})")
+    study = _compute(args, result, population | {"births": result.model.births})
+    paragraphs, plots = findings(study), study.plots()
+    figures = {
+        name: draw(plot, WIDE if name in _WIDE_FIGURES else SMALL) for name, plot in plots.items()
+    }
+    narrow = {name: draw(plots[name]) for name in _WIDE_FIGURES}
+    page = report_page(study, paragraphs, cautions, figures, narrow)
+    data = {"findings": paragraphs, "warnings": cautions} | study.data()
+    write_folder(args.out, results(args, data), study.tables, figures, {"report.html": page})
+    shown = [table(study.tables["estimates"]), f"The report is {args.out / 'report.html'}"]
+    emit(args, data, [textwrap.fill(paragraph, 100) for paragraph in paragraphs] + shown)
+    return study.verdict == "passed"
+
+
+def _compute(args: Namespace, result: sl.FitResult, population: dict[str, Any]) -> Study:
+    history, model, seed = result.history, result.model, choose_seed(args.seed)
+    n_boot = whole("--n-boot", args.n_boot, at_least=100)
+
+    def work(part: int) -> dict[str, Any]:
+        return {"seed": child_seed(seed, part), "n_jobs": args.n_jobs}
+
+    def forecast(of: sl.FitResult) -> sl.Forecast:
+        return sl.forecast(
+            of, args.years, args.age, confidence=args.confidence, n_boot=n_boot // 5, **work(0)
+        )
+
+    own_forecast = forecast(result)
+    runs = sl.simulate(model, history.t[0], history.end, args.n, **work(1))
+    report = validation.check(runs, model)
+    draws = sl.bootstrap(result, n_boot, **work(2))
+    # An estimated b is held for the other laws: scanning it in every replicate would take hours.
+    population = population | {"b": result.params["b"]}
+    held = {"c": result.params.get("c", 0.0)}
+    candidates = {law: {"law": law} for law in LAWS} | {result.law: law_from(args) | held}
+    comparison = sl.compare(history, candidates, n_boot=n_boot // 5 - 1, **work(3), **population)
+    best = comparison.fits[comparison.best]
+    try:
+        backtest, excuse = (
+            sl.backtest(
+                history,
+                candidates,
+                confidence=args.confidence,
+                n_boot=n_boot // 10,
+                **work(4),
+                **population,
+            ),
+            "",
+        )
+    except sl.InputError as error:
+        backtest, excuse = None, str(error).partition(";")[0]
+    return Study(
+        args.command_line,
+        seed,
+        result,
+        draws,
+        sl.goodness_of_fit(draws),
+        runs,
+        report.to_frame(),
+        report.verdict,
+        comparison,
+        backtest,
+        excuse,
+        own_forecast,
+        forecast(best)
+        if best.law != result.law and best.aic < result.aic - _CLEARLY_BETTER
+        else None,
+    )
