@@ -19,8 +19,12 @@ def measure() -> list[tuple[str, float, str, bool]]:
     with tempfile.TemporaryDirectory() as folder:
         small, large = (_register(Path(folder), people) for people in (100_000, 1_000_000))
         _ours(small)  # loads the reader's modules
-        ours_small, ours_large = _best(_ours, small), _best(_ours, large)
-        baseline = _best(_pandas, large)
+        # The small file is read ten times over, so that a busy machine slows both sizes alike.
+        rounds = [
+            (_seconds(_ours, small, 10), _seconds(_ours, large), _seconds(_pandas, large))
+            for _ in range(REPEATS)
+        ]
+    ours_small, ours_large, baseline = map(min, zip(*rounds, strict=True))
     growth, cost = ours_large / ours_small, ours_large / baseline
     return [
         ("Reading 1,000,000 people / reading 100,000", growth, "at most 13", growth <= 13),
@@ -56,13 +60,11 @@ def _pandas(path: Path) -> None:
         pd.to_datetime(frame[column], format="%Y-%m-%d")
 
 
-def _best(read: Callable[[Path], None], path: Path) -> float:
-    seconds = []
-    for _ in range(REPEATS):
-        start = time.perf_counter()
+def _seconds(read: Callable[[Path], None], path: Path, times: int = 1) -> float:
+    start = time.perf_counter()
+    for _ in range(times):
         read(path)
-        seconds.append(time.perf_counter() - start)
-    return min(seconds)
+    return (time.perf_counter() - start) / times
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from simlongevity._reading._limits import check_shape
 
 TEXT = pa.large_string()
-_BATCH = 2_000
+_BATCH = 250  # Rows at a time: so few that they are freed before the garbage collector wakes.
 _PADDING = " \t\r\n\v\f\0\x1a\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 
 
