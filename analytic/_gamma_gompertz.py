@@ -21,9 +21,9 @@ def senescent_hazard_integral(x: Array, log_a: Array, b: float, gamma: float) ->
     with np.errstate(all="ignore"):
         g = np.exp(log_a) * np.expm1(b * x) / b
         h = g if gamma < _GOMPERTZ_BELOW else np.log1p(gamma * g) / gamma
-        if np.isfinite(h).all():
+        if h.max(initial=0.0) < math.inf:
             return h
-        log_g = log_a - math.log(b) + b * x + np.log(-np.expm1(-b * x))
+        log_g = log_a - np.log(b) + b * x + np.log(-np.expm1(-b * x))
         if gamma < _GOMPERTZ_BELOW:
             return np.exp(log_g)
         return np.where(np.isfinite(h), h, np.logaddexp(0, math.log(gamma) + log_g) / gamma)
@@ -34,8 +34,9 @@ def senescent_inverse(h: Array, log_a: Array, b: float, gamma: float) -> Array:
     with np.errstate(all="ignore"):
         gompertz = gamma < _GOMPERTZ_BELOW
         g, scale = (h, b) if gompertz else (np.expm1(gamma * h), b / gamma)
-        x = np.log1p(g * np.exp(math.log(scale) - log_a)) * (1 / b)
-        if np.isfinite(x).all():
+        x = np.log1p(g * np.exp(math.log(scale) - log_a))
+        x *= 1 / b
+        if x.max(initial=0.0) < math.inf:
             return x
         log_g = np.log(h) if gompertz else gamma * h + np.log(-np.expm1(-gamma * h))
         return np.where(np.isfinite(x), x, np.logaddexp(0, math.log(scale) + log_g - log_a) / b)

@@ -22,7 +22,10 @@ _PLATEAU_ABOVE = -1e-100
 
 
 class GompertzWithTail:
-    """The formulas shared by the plateau and the Pareto tail, of which it is the case xi = 0."""
+    """The formulas of the Pareto tail and of the plateau, which is its case xi = 0.
+
+    The two hazards also work with columns of values for parameters, as the fit needs.
+    """
 
     K: float
     b: float
@@ -50,9 +53,9 @@ class GompertzWithTail:
         """Return the cumulative hazard `x` years after entry at the dates `t`."""
         young = np.minimum(x, self.onset)
         tail = self.level * (x - young)
-        if self.xi < _PLATEAU_ABOVE:
-            with np.errstate(divide="ignore"):
-                tail = np.log1p(np.maximum(self.xi * tail, -1)) / self.xi
+        xi = np.minimum(self.xi, _PLATEAU_ABOVE)
+        with np.errstate(divide="ignore"):
+            tail = np.log1p(np.maximum(xi * tail, -1)) / xi
         return senescent_hazard_integral(young, self._log_level(t), self.b, 0.0) + tail
 
     def hazard(self, x: ArrayLike, t: ArrayLike) -> Array:
@@ -73,7 +76,7 @@ class GompertzWithTail:
         return np.where(rest > 0, self.onset + tail / self.level, young)
 
     def _log_level(self, t: ArrayLike) -> Array:
-        return math.log(self.K) - self.alpha * (np.asarray(t, dtype=float) - REFERENCE_YEAR)
+        return np.log(self.K) - self.alpha * (np.asarray(t, dtype=float) - REFERENCE_YEAR)
 
     def _far_decay(self) -> float:
         ever_fewer_reach_the_tail = self.alpha > 0 and self.onset > 0

@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 
 from analytic._errors import InputError, one_of, whole, window
+from analytic._heap import keep_heap_warm
 from analytic._model import Model, require_model
 from simlongevity._engines import jump, marked
 from simlongevity._engines.holders import Block
 from simlongevity._engines.plan import Plan
 from simlongevity._files.models import describe_model
 from simlongevity._parallel import in_order
-from simlongevity._runs import Runs, join_blocks
+from simlongevity._runs import Runs
 from simlongevity._version import __version__
 
 _ENGINES = {"marked": marked.simulate_block, "jump": jump.simulate_block}
-_BYTES_A_HOLDER = 2 * 16  # two dates, held twice while the blocks are joined
+_BYTES_A_HOLDER = 20  # two dates, and room to spare
 
 
 def choose_seed(seed: int | None) -> int:
@@ -48,7 +49,9 @@ class Job:
     def block(self, index: int) -> Block:
         """Simulate one block."""
         size = min(self.plan.block_size, self.n - index * self.plan.block_size)
-        rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(index,)))
+        stream = np.random.SeedSequence(self.seed, spawn_key=(index,))
+        rng = np.random.Generator(np.random.SFC64(stream))  # the fastest of NumPy's generators
+        keep_heap_warm()
         with np.errstate(all="ignore"):
             return _ENGINES[self.method](self.plan, rng, size)
 
@@ -59,7 +62,7 @@ class Job:
 
     def simulate(self, blocks: range | list[int], n_jobs: int) -> Iterator[Block]:
         """Simulate blocks in order."""
-        return in_order(self.block, blocks, n_jobs, "Simulating")
+        return in_order(self.block, blocks, n_jobs, "Simulating", wave=6)
 
     def provenance(self) -> dict[str, Any]:
         """Return what is needed to make these runs again."""
@@ -117,4 +120,20 @@ def simulate(
         "Stream them: simulate_to_file (simulate --out runs.parquet) writes them block by block, "
         "and summarise (simulate without --out) reduces them as they come.",
     )
-    return job.runs(join_blocks(list(job.simulate(job.blocks, n_jobs))), job.provenance())
+    return job.runs(_collect(job.simulate(job.blocks, n_jobs), job.n), job.provenance())
+
+
+def _collect(blocks: Iterator[Block], n: int) -> Block:
+    """Copy blocks into one as they come, so that the runs are never held twice."""
+    counts, dates = np.empty(n, dtype=np.intp), np.empty((2, 0))
+    runs = holders = 0
+    for block in blocks:
+        if len(block.counts) == n:
+            return block
+        counts[runs : runs + len(block.counts)] = block.counts
+        runs, filled, holders = runs + len(block.counts), holders, holders + len(block.born)
+        if holders > dates.shape[1]:
+            earlier, dates = dates[:, :filled], np.empty((2, int(1.05 * holders * n / runs) + 1))
+            dates[:, :filled] = earlier
+        dates[0, filled:holders], dates[1, filled:holders] = block.born, block.died
+    return Block(counts, *dates[:, :holders])

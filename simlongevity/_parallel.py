@@ -11,24 +11,27 @@ from simlongevity._progress import track
 T = TypeVar("T")
 R = TypeVar("R")
 
-_WAVE = 24  # tasks a worker: results that wait to be used never exceed one wave
 
+def in_order(
+    work: Callable[[T], R], items: Sequence[T], n_jobs: int, label: str, wave: int = 64
+) -> Iterator[R]:
+    """Return ``work(item)`` for each item in turn, using `n_jobs` processes (-1: every core).
 
-def in_order(work: Callable[[T], R], items: Sequence[T], n_jobs: int, label: str) -> Iterator[R]:
-    """Return ``work(item)`` for each item in turn, using `n_jobs` processes (-1: every core)."""
+    Tasks go out in waves of `wave` a worker, so results never pile up beyond that.
+    """
     if whole("n_jobs", n_jobs, at_least=-1) == 0:
         raise InputError("n_jobs must be -1 (every core) or at least 1, not 0")
-    return track(_waves(work, items, int(n_jobs)), label, len(items))
+    return track(_waves(work, items, int(n_jobs), wave), label, len(items))
 
 
-def _waves(work: Callable[[T], R], items: Sequence[T], n_jobs: int) -> Iterator[R]:
+def _waves(work: Callable[[T], R], items: Sequence[T], n_jobs: int, wave: int) -> Iterator[R]:
     from joblib import Parallel, delayed, effective_n_jobs
 
     workers = effective_n_jobs(n_jobs)
     if len(items) < 2 or workers == n_jobs == 1:
         yield from map(work, items)
         return
-    size = _WAVE * max(workers, 1)
+    size = wave * max(workers, 1)
     with Parallel(n_jobs, return_as="generator", batch_size=1, max_nbytes=None) as parallel:
         for first in range(0, len(items), size):
             results = parallel(delayed(work)(item) for item in items[first : first + size])

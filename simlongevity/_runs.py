@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -20,6 +20,8 @@ from simlongevity._engines.holders import Block, shifted
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_CHUNK = 1024  # runs worked on at once: the arrays then stay in the processor's cache
 
 
 class Runs(Tabular):
@@ -102,8 +104,13 @@ class Runs(Tabular):
                 raise IndexError(f"there is no run {index} among {len(self)}")
             return self[index : index + 1 or None]._stack().history(0)
         counts, born, died = self._block
-        owner, rank = pieces(counts[index])
-        at = self._offsets[:-1][index][owner] + rank
+        first, last, step = index.indices(len(self))
+        at: slice | np.ndarray
+        if step == 1:
+            at = slice(self._offsets[first], self._offsets[last])
+        else:
+            owner, rank = pieces(counts[index])
+            at = self._offsets[:-1][index][owner] + rank
         block = Block(counts[index], born[at], died[at])
         return Runs(block, self.start, self.end, self.entry_age, self.model)
 
@@ -118,19 +125,29 @@ class Runs(Tabular):
                 f"t = {bad:.10g} is outside the window, {self.start:g} to {self.end:g}"
             )
         dates, column = np.unique(times, return_inverse=True)
+        ages = np.empty((len(self), times.size))
+        for first in range(0, len(self) if times.size else 0, _CHUNK):
+            part = slice(first, first + _CHUNK)
+            self[part]._ages(dates).take(column.ravel(), axis=1, out=ages[part], mode="clip")
+        return ages.reshape(len(self), *times.shape)
+
+    def _ages(self, dates: Array) -> Array:
+        """Find each run's holder at sorted dates, by counting the deaths up to each."""
+        counts, born, died = self._block
+        # The number of dates before each death. np.interp searches from where it last stopped.
+        before = np.interp(died, dates, np.arange(len(dates))).astype(np.intp)
+        before += died > dates[before]
         n, columns = len(self), len(dates) + 1
-        cell = self._run() * columns + np.searchsorted(dates, self._block.died)
-        deaths = np.bincount(cell, minlength=n * columns).reshape(n, columns)[:, :-1].cumsum(axis=1)
-        holder = np.where(
-            deaths < self._block.counts[:, None], self._offsets[:-1, None] + deaths, -1
-        )
-        ages = np.maximum(dates - np.append(self._block.born, np.inf)[holder], self.entry_age)
-        return ages[:, column.ravel()].reshape(n, *times.shape)
+        before += np.arange(0, n * columns, columns).repeat(counts)
+        holder = np.bincount(before, minlength=n * columns).cumsum().reshape(n, columns)[:, :-1]
+        ages = dates - np.append(born, np.inf)[holder]
+        ages[holder == self._offsets[1:, None]] = self.entry_age
+        return np.maximum(ages, self.entry_age, out=ages)
 
     def first_reached(self, age: float) -> Array:
         """Return each run's first date with an oldest age of `age` or more; inf if there is none."""
         birthday = self._block.born + number("age", age, above=self.entry_age)
-        reach = ((birthday <= self._block.died) & (birthday <= self.end)).nonzero()[0][::-1]
+        reach = ((birthday <= self._block.died) & (birthday <= self.end)).nonzero()[0]
         dates = np.full(len(self), np.inf)
         np.minimum.at(
             dates, np.searchsorted(self._offsets, reach, side="right") - 1, birthday[reach]
@@ -139,8 +156,8 @@ class Runs(Tabular):
 
     def handovers(self) -> np.ndarray:
         """Return the number of deaths of holders in the window, for each run."""
-        deaths = np.append(0, np.cumsum(self._block.died <= self.end))
-        return np.diff(deaths[self._offsets])
+        living = np.flatnonzero(self._block.died > self.end)
+        return self._block.counts - np.diff(np.searchsorted(living, self._offsets))
 
     def holders(self) -> pd.DataFrame:
         """Return run, born and died of all who hold the title, and of the heir of a last death."""
@@ -187,11 +204,6 @@ class Runs(Tabular):
         end[run[extinct]] = t[extinct]
         run, t, y, z = (column[~extinct] for column in (run, t, y, z))
         return Stack(t, y, z, np.bincount(run, minlength=len(self)), end)
-
-
-def join_blocks(blocks: Sequence[Block]) -> Block:
-    """Return blocks end to end."""
-    return Block(*(np.concatenate(columns) for columns in zip(*blocks, strict=True)))
 
 
 def require_runs(runs: object) -> None:

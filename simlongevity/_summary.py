@@ -22,13 +22,15 @@ from simlongevity._files.checkpoint import Checkpoint, checkpoint, recorded_seed
 from simlongevity._files.formats import is_format, read_json, stamp, to_json
 from simlongevity._job import Job
 from simlongevity._parallel import in_order
+from simlongevity._runs import Runs
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_TIMES = 1000
 _BINS = 500  # at most; the width is rounded up to 1, 2 or 5 times a power of ten
-_BLOCKS_A_TASK = 8
+_BLOCKS_A_TASK = 2
+_CHUNK = 1024  # runs reduced at once: the arrays then stay in the processor's cache
 _SAVE_EVERY = 1.0  # seconds
 
 _Sums = dict[str, np.ndarray]
@@ -88,12 +90,13 @@ class _Reducer:
         blocks = self.job.blocks[task * _BLOCKS_A_TASK : (task + 1) * _BLOCKS_A_TASK]
         total: _Sums = {}
         for index in blocks:
-            total = _add(total, self._reduce(index))
+            runs = self.job.runs(self.job.block(index))
+            for first in range(0, len(runs), _CHUNK):
+                total = _add(total, self._reduce(runs[first : first + _CHUNK]))
         return total
 
-    def _reduce(self, index: int) -> _Sums:
-        runs, edges = self.job.runs(self.job.block(index)), self.edges
-        oldest, handovers = runs.age_at(self.times), runs.handovers()
+    def _reduce(self, runs: Runs) -> _Sums:
+        oldest, handovers, edges = runs._ages(self.times), runs.handovers(), self.edges
         above = oldest - edges[0]  # sums of squares about the lowest edge keep their digits
         bins = len(edges) + 1
         cell = np.clip(above / (edges[1] - edges[0]) + 1, 0, bins - 1).astype(np.intp)

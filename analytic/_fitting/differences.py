@@ -1,8 +1,8 @@
 """The log-likelihood of one history under any law, with derivatives by central differences."""
 
-import itertools
 import math
 from collections.abc import Mapping
+from functools import cache
 
 import numpy as np
 
@@ -10,8 +10,9 @@ from analytic._errors import Array
 from analytic._fitting.design import Design
 from analytic._fitting.spec import Spec
 from analytic._fitting.stack import Sketch
-from analytic._lifespan import REFERENCE_YEAR, cumulative_hazard_of, hazard_of
+from analytic._lifespan import REFERENCE_YEAR, Lifespan, cumulative_hazard_of, hazard_of
 from analytic._quadrature import Index
+from analytic._tails import GompertzWithTail
 
 _STEP = 0.01  # in standard deviations of a parameter, the others being held
 
@@ -23,6 +24,9 @@ class NumericalDerivatives:
         self, design: Design, spec: Spec, centre: Sketch, start: Mapping[str, float]
     ) -> None:
         self._design, self._spec = design, spec
+        dead = design.death[0] > 0
+        self._dead = design.x[0, dead], design.t[0, dead]
+        self._counted = design.linear[0].nonzero()[0]
         self.names = list(spec.free)
         self._logged = np.array([spec.is_positive(name) for name in self.names], dtype=bool)
         self._bounds = np.array([spec.bounds(name) for name in self.names]).reshape(-1, 2).T
@@ -39,43 +43,56 @@ class NumericalDerivatives:
 
     def value(self, theta: Array) -> float:
         """Return the log-likelihood; -inf where the law refuses its parameters."""
-        design, dead = self._design, self._design.death[0] > 0
         try:
             law = self._spec.law(self._params(theta))
         except (ValueError, OverflowError):
             return -math.inf
-        h = cumulative_hazard_of(law, design.x[0], design.t[0])
-        counted = design.linear[0].nonzero()[0]
-        hazard = hazard_of(law, design.x[0, dead], design.t[0, dead])
-        total = (
-            np.log(hazard).sum()
-            - design.linear[0, counted] @ h[counted]
-            - design.gap[0] @ np.exp(-h)
+        return float(self._log_likelihood(law))
+
+    def _values(self, thetas: Array) -> Array:
+        """Return `value` for each row, in one pass where the law takes columns of parameters."""
+        if self._spec.template is not None or not issubclass(self._spec.family, GompertzWithTail):
+            return np.array([self.value(theta) for theta in thetas])
+        law = object.__new__(self._spec.family)
+        vars(law).update(
+            self._spec.fixed,
+            **dict(zip(self.names, self._natural(thetas).T[:, :, None], strict=True)),
         )
-        return float(total + design.constant[0]) if total < math.inf else -math.inf
+        return np.broadcast_to(self._log_likelihood(law), len(thetas))
+
+    def _log_likelihood(self, law: Lifespan) -> Array:
+        x, t, _, linear, gap, constant, _ = self._design
+        dead, counted = self._dead, self._counted
+        direct = self._spec.template is None  # a user's law may lack a hazard, or ignore t
+        h = law.cumulative_hazard(x[0], t[0]) if direct else cumulative_hazard_of(law, x[0], t[0])
+        hazard = law.hazard(*dead) if direct else hazard_of(law, *dead)  # type: ignore[attr-defined]
+        total = (
+            np.log(hazard).sum(axis=-1) - h[..., counted] @ linear[0, counted] - np.exp(-h) @ gap[0]
+        )
+        return np.where(total < math.inf, total + constant[0], -math.inf)
 
     def __call__(self, theta: Array, rows: Index | None) -> tuple[Array, Array, Array]:
         """Return the value, gradient and Hessian, each in a stack of one."""
         size, step = theta.shape[1], self._step
-        value = self.value(theta[0])
-        if not math.isfinite(value):
-            return np.array([value]), np.zeros((1, size)), np.zeros((1, size, size))
         # Near a bound, differences are taken just inside and the gradient is carried back.
         point = np.clip(theta[0], self._bounds[0] + step, self._bounds[1] - step)
-        middle = value if (point == theta[0]).all() else self.value(point)
-        moves = np.diag(step)
-        up, down = (np.array([self.value(point + s * move) for move in moves]) for s in (1, -1))
-        bow = up + down - 2 * middle
+        first, second, moves = _stencil(size)
+        values = self._values(np.concatenate([theta, point + moves * step]))
+        if not math.isfinite(values[0]):
+            return values[:1].copy(), np.zeros((1, size)), np.zeros((1, size, size))
+        up, down = values[2:].reshape(2, len(moves) // 2) - values[1]
+        bows = up + down
+        bow = bows[:size]
         hessian = np.diag(bow)
-        for i, j in itertools.combinations(range(size), 2):
-            both = self.value(point + moves[i] + moves[j]) + self.value(point - moves[i] - moves[j])
-            hessian[i, j] = hessian[j, i] = (both - 2 * middle - bow[i] - bow[j]) / 2
+        hessian[first, second] = hessian[second, first] = (
+            bows[size:] - bow[first] - bow[second]
+        ) / 2
         hessian /= np.outer(step, step)
-        gradient = (up - down) / (2 * step) + hessian @ (theta[0] - point)
+        gradient = (up - down)[:size] / (2 * step) + hessian @ (theta[0] - point)
         change = np.clip(_STEP / np.sqrt(np.abs(bow) + 1e-300), 0.1, 30.0)
-        widest = np.minimum(0.01 * (1 + np.abs(point)), np.ptp(self._bounds, axis=0) / 4)
+        widest = np.minimum(0.01 * (1 + np.abs(point)), (self._bounds[1] - self._bounds[0]) / 4)
         self._step = np.minimum(step * np.where(np.isfinite(bow), change, 0.1), widest)
-        return np.array([value]), gradient[None], hessian[None]
+        return values[:1].copy(), gradient[None], hessian[None]
 
     def alive(self, theta: Array) -> Array:
         """Return the terms ``gap * exp(-H)``."""
@@ -86,7 +103,21 @@ class NumericalDerivatives:
         """Return the free parameters, the positive ones as logs, and their Jacobian in `theta`."""
         return theta @ self._jacobian.T, self._jacobian[None]
 
+    def _natural(self, theta: Array) -> Array:
+        linked = theta @ self._jacobian.T
+        return np.where(self._logged, np.exp(linked), linked)
+
     def _params(self, theta: Array) -> dict[str, float]:
-        values = self._jacobian @ theta
-        values[self._logged] = np.exp(values[self._logged])
-        return {**self._spec.fixed, **dict(zip(self.names, values.tolist(), strict=True))}
+        return {
+            **self._spec.fixed,
+            **dict(zip(self.names, self._natural(theta).tolist(), strict=True)),
+        }
+
+
+@cache
+def _stencil(size: int) -> tuple[Index, Index, Array]:
+    """Return the pairs of parameters, and the moves: none, up each axis and pair, and down."""
+    first, second = np.triu_indices(size, 1)
+    axes = np.eye(size)
+    up = np.concatenate([axes, axes[first] + axes[second]])
+    return first, second, np.concatenate([np.zeros((1, size)), up, -up])

@@ -14,6 +14,7 @@ from analytic._fitting.smooth import Estimates, fit_exactly, fit_numerically
 from analytic._fitting.spec import Spec
 from analytic._fitting.stack import Stack, sketch
 from analytic._gamma_gompertz import GammaGompertzFamily
+from analytic._heap import keep_heap_warm
 
 DEGENERATE = "degenerate"
 KNOT_TRIM = 0.15  # the share of the holders at each end among whom no knot is sought
@@ -29,6 +30,7 @@ def estimate(stack: Stack, spec: Spec, simplex: bool = False) -> Estimates:
     with np.errstate(all="ignore"):
         if len(stack) == 1 and stack.counts[0] >= spec.fewest_triples:
             return _checked(_route(stack, spec, simplex), spec)
+        keep_heap_warm()
         too_few = f"too few handovers: at least {spec.fewest_triples} are needed"
         result = Estimates.blank(len(stack), len(spec.names), too_few)
         order = np.argsort(stack.counts, kind="stable")  # rows of like length need little padding

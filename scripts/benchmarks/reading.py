@@ -1,27 +1,30 @@
 """Time `read_history` on large registers, against pandas reading the same ISO dates."""
 
 import tempfile
-import time
 import warnings
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import simlongevity as sl
+from benchmarks import Row, seconds
 
 REPEATS = 3
 
 
-def measure() -> list[tuple[str, float, str, bool]]:
+def measure() -> list[Row]:
     """Return, for each target, what is measured, the ratio, the target, and whether it holds."""
     with tempfile.TemporaryDirectory() as folder:
         small, large = (_register(Path(folder), people) for people in (100_000, 1_000_000))
         _ours(small)  # loads the reader's modules
         # The small file is read ten times over, so that a busy machine slows both sizes alike.
         rounds = [
-            (_seconds(_ours, small, 10), _seconds(_ours, large), _seconds(_pandas, large))
+            (
+                seconds(lambda: _ours(small), 10),
+                seconds(lambda: _ours(large)),
+                seconds(lambda: _pandas(large)),
+            )
             for _ in range(REPEATS)
         ]
     ours_small, ours_large, baseline = map(min, zip(*rounds, strict=True))
@@ -58,15 +61,3 @@ def _pandas(path: Path) -> None:
     frame = pd.read_csv(path)
     for column in ("born", "died"):
         pd.to_datetime(frame[column], format="%Y-%m-%d")
-
-
-def _seconds(read: Callable[[Path], None], path: Path, times: int = 1) -> float:
-    start = time.perf_counter()
-    for _ in range(times):
-        read(path)
-    return (time.perf_counter() - start) / times
-
-
-if __name__ == "__main__":
-    for what, ratio, target, holds in measure():
-        print(f"{what}: {ratio:.2f} ({target}: {'holds' if holds else 'MISSED'})")

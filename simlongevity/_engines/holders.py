@@ -34,17 +34,17 @@ class Block(NamedTuple):
     died: Array
 
 
-def holders_among(people: People, start: float, end: float) -> People:
-    """Keep those who outlive all born before them in their run, and whose turn comes by `end`.
+def holders_among(people: People, start: float, end: float) -> np.ndarray:
+    """Return the places of those who outlive all elders in their run, and succeed by `end`.
 
     The people must be ordered by run and then by birth, and alive after `start`.
     """
-    # Complex numbers order by their real part first, so this running maximum restarts with each run.
+    # Complex numbers order by their real part first: this running maximum restarts with each run.
     keys = np.empty(len(people.run), dtype=complex)
     keys.real, keys.imag = people.run, people.died
     latest = np.maximum.accumulate(keys).imag
     before = shifted(latest, people.run, start)
-    return people.take(((people.died > before) & (before <= end)).nonzero()[0])
+    return ((people.died > before) & (before <= end)).nonzero()[0]
 
 
 def shifted(values: Array, run: np.ndarray, first: float) -> Array:
@@ -55,8 +55,7 @@ def shifted(values: Array, run: np.ndarray, first: float) -> Array:
     return before
 
 
-def exponentials(rng: np.random.Generator, shape: int | tuple[int, ...]) -> Array:
-    """Draw standard exponentials by inversion, which vectorises better than the ziggurat."""
+def uniforms(rng: np.random.Generator, shape: int | tuple[int, ...]) -> Array:
+    """Draw from (0, 1]. Minus their logs are exponentials, and cheaper than the ziggurat's."""
     draws = rng.random(shape)
-    np.subtract(1.0, draws, out=draws)
-    return np.negative(np.log(draws, out=draws), out=draws)
+    return np.subtract(1.0, draws, out=draws)

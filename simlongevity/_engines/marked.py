@@ -9,10 +9,10 @@ import itertools
 import numpy as np
 
 from analytic._errors import Array
-from simlongevity._engines.holders import Block, People, exponentials, holders_among, shifted
+from simlongevity._engines.holders import Block, People, holders_among, shifted, uniforms
 from simlongevity._engines.plan import Plan, died_at
 
-_POINTS = 12_288  # drawn at once: the arrays then stay in the processor's cache
+_POINTS = 65_536  # drawn at once: the arrays then stay in the processor's cache
 
 
 def simulate_block(plan: Plan, rng: np.random.Generator, n: int) -> Block:
@@ -20,12 +20,7 @@ def simulate_block(plan: Plan, rng: np.random.Generator, n: int) -> Block:
     elders = _elders(plan, rng, n)
     people = People.join([elders, *_first_band(plan, rng, n, elders)])
     holders = people.take(np.argsort(people.run, kind="stable"))
-    for band in itertools.count():
-        before = shifted(holders.died, holders.run, plan.start)
-        gaps = (plan.latest_death(band, holders.born) > before).nonzero()[0]
-        if not len(gaps):
-            break
-        holders = _add_band(plan, rng, band + 1, holders, gaps, before[gaps])
+    holders = _add_bands(plan, rng, holders)
     counts = np.diff(np.searchsorted(holders.run, np.arange(n + 1, dtype=np.int16)))
     return plan.finish(rng, Block(counts, holders.born, holders.died))
 
@@ -35,13 +30,9 @@ def _elders(plan: Plan, rng: np.random.Generator, n: int) -> People:
     run = np.arange(n, dtype=np.int16).repeat(rng.poisson(plan.past_mass, n))
     born, died = plan.living.people(rng, plan.past_mass * rng.random(len(run)))
     alive = People(run, born, died).take((died > plan.start).nonzero()[0])
-    return holders_among(_in_order(alive, alive.run)[0], plan.start, plan.end)
-
-
-def _in_order(people: People, group: np.ndarray) -> tuple[People, np.ndarray]:
-    order = np.argsort(people.born)
-    order = order[np.argsort(group[order], kind="stable")]
-    return people.take(order), group[order]
+    order = np.argsort(alive.born)
+    alive = alive.take(order[np.argsort(alive.run[order], kind="stable")])
+    return alive.take(holders_among(alive, plan.start, plan.end))
 
 
 def _first_band(plan: Plan, rng: np.random.Generator, n: int, elders: People) -> list[People]:
@@ -51,19 +42,27 @@ def _first_band(plan: Plan, rng: np.random.Generator, n: int, elders: People) ->
     run, cohort = np.arange(n, dtype=np.int16), np.full(n, plan.first_born)
     height, found = plan.height(0), []
     while len(going := (latest <= plan.end).nonzero()[0]):
-        run, cohort, latest = run[going], cohort[going], latest[going]
+        if len(going) < len(run):
+            run, cohort, latest = run[going], cohort[going], latest[going]
         rows = min(_POINTS // len(run), int(plan.holders_per_run))
-        waits, marks = exponentials(rng, (2, rows, len(run)))
-        waits *= 1 / height
+        draws = uniforms(rng, (2, rows, len(run)))
+        waits, marks = np.log(draws, out=draws)
+        waits *= -1 / height
+        marks += np.log(height)
         waits[0] += cohort
         born = _accumulate(np.add, waits)
-        died = died_at(plan.model, born.ravel(), np.log(height) - marks.ravel()).reshape(born.shape)
+        died = died_at(plan.model, born.ravel(), marks.ravel()).reshape(born.shape)
         if born[-1].max() > plan.last_born:  # a stand-in, which `Plan.finish` replaces
             died[born > plan.last_born] = np.inf
             born = np.minimum(born, plan.last_born)
         before = _accumulate(np.maximum, np.concatenate([latest[None], died]))
-        kept = ((died > before[:-1]) & (before[:-1] <= plan.end)).ravel().nonzero()[0]
-        found.append(People(np.tile(run, rows), born.ravel(), died.ravel()).take(kept))
+        holds = died > before[:-1]
+        if before[-2].max() > plan.end:
+            holds &= before[:-1] <= plan.end
+        kept = holds.ravel().nonzero()[0]
+        found.append(
+            People(run[None].repeat(rows, axis=0).ravel(), born.ravel(), died.ravel()).take(kept)
+        )
         cohort, latest = born[-1], before[-1]
     return found
 
@@ -77,25 +76,64 @@ def _accumulate(operation: np.ufunc, rows: Array) -> Array:
     return rows
 
 
-def _add_band(
-    plan: Plan, rng: np.random.Generator, band: int, holders: People, gaps: np.ndarray, date: Array
-) -> People:
-    """Draw a band before each holder at `gaps`, whose predecessor dies at `date`."""
-    has_elder = (holders.run[gaps - 1] == holders.run[gaps]) & (gaps > 0)
-    first = np.where(has_elder, holders.born[gaps - 1], -np.inf)
-    first = np.maximum(first, plan.covered_until(band - 1, date))
-    width = np.maximum(holders.born[gaps] - first, 0.0)
+def _add_bands(plan: Plan, rng: np.random.Generator, holders: People) -> People:
+    """Draw further bands in the gaps before those holders whom an outsider could have forestalled."""
+    band = 0
+    while True:
+        date = shifted(holders.died, holders.run, plan.start)
+        gaps = (plan.latest_death(band, holders.born) > date).nonzero()[0]
+        found: list[tuple[np.ndarray, Array, Array]] = []
+        while len(gaps):
+            has_elder = (holders.run[gaps - 1] == holders.run[gaps]) & (gaps > 0)
+            first = np.where(has_elder, holders.born[gaps - 1], -np.inf)
+            first = np.maximum(first, plan.covered_until(band, date[gaps]))
+            width = np.maximum(holders.born[gaps] - first, 0.0)
+            # Merging shrinks the gaps but is costly, so it waits until the next band would be large.
+            if found and width.sum() * plan.height(band + 1) > len(date) / 4:
+                break
+            band += 1
+            gap, born, died = _draw_band(plan, rng, band, first, width)
+            better = (died > date[gaps][gap]).nonzero()[0]
+            found.append((gaps[gap[better]], born[better], died[better]))
+            gaps = gaps[plan.latest_death(band, holders.born[gaps]) > date[gaps]]
+        if found:
+            holders = _merge(plan, holders, *map(np.concatenate, zip(*found, strict=True)))
+        if not len(gaps):
+            return holders
+
+
+def _draw_band(
+    plan: Plan, rng: np.random.Generator, band: int, first: Array, width: Array
+) -> tuple[np.ndarray, Array, Array]:
+    """Return the gap, birth and death of everyone in a band, on gaps that are laid end to end."""
     low, high = plan.height(band - 1), plan.height(band)
-    gap = np.arange(len(gaps)).repeat(rng.poisson((high - low) * width))
-    across, up = rng.random((2, len(gap)))
-    born = first[gap] + width[gap] * across
-    died = died_at(plan.model, born, np.log(low + (high - low) * up))
-    better = (died > date[gap]).nonzero()[0]
-    if not len(better):
-        return holders
-    place = gaps[gap[better]]
-    new, place = _in_order(People(holders.run[place], born[better], died[better]), place)
-    merged = People(
-        *(np.insert(old, place, extra) for old, extra in zip(holders, new, strict=True))
-    )
-    return holders_among(merged, plan.start, plan.end)
+    ends = width.cumsum()
+    places, up = rng.random((2, rng.poisson((high - low) * ends[-1])))
+    places.sort()
+    places *= ends[-1]
+    # Both are sorted, so this is one merge: each point's rank counts the gaps that end before it.
+    order = np.argsort(np.concatenate([ends[:-1], places]), kind="stable")
+    gap = (order >= len(ends) - 1).nonzero()[0] - np.arange(len(places))
+    born = places + (first + width - ends)[gap]
+    return gap, born, died_at(plan.model, born, np.log(low + (high - low) * up))
+
+
+def _merge(plan: Plan, holders: People, place: np.ndarray, born: Array, died: Array) -> People:
+    """Put in people who outlive the holder before `place`, and drop whoever they forestall."""
+    order = np.argsort(place + 1j * born, kind="stable")
+    new = People(holders.run[place], born, died).take(order)
+    kept = holders_among(new, plan.start, plan.end)
+    new, place = new.take(kept), place[order][kept]
+    stays = np.ones(len(holders.run), dtype=bool)
+    at, run, until = place, new.run, np.where(new.died > plan.end, np.inf, new.died)
+    while len(at):
+        beaten = (holders.run[at] == run) & (holders.died[at] <= until)
+        stays[at[beaten]] = False
+        beaten &= at + 1 < len(stays)
+        at, run, until = at[beaten] + 1, run[beaten], until[beaten]
+    place = place - np.searchsorted((~stays).nonzero()[0], place)
+    merged = holders.take(np.insert(stays.nonzero()[0], place, 0))
+    slots = place + np.arange(len(place))
+    for column, extra in zip(merged, new, strict=True):
+        column[slots] = extra
+    return merged

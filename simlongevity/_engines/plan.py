@@ -13,15 +13,16 @@ import numpy as np
 
 from analytic._errors import Array, InputError
 from analytic._model import Model
-from simlongevity._engines.holders import Block, exponentials
+from simlongevity._engines.holders import Block, uniforms
 
 _MARGIN = 1.1
-_GROWTH = 4.0  # from the top of one band to the top of the next
+_GROWTH = 2.0  # from the top of one band to the top of the next
 _BASE_COUNT = 2.7  # the first band holds about this many of the oldest people alive
 _SURE = 1e4  # an expected count at which there is certainly someone
 _SPANS = np.geomspace(2.0**-20, 2.0**40, 2**15)  # years: no scale of life is assumed
+_COARSE = 16
 _MOST_HOLDERS = 5e7  # in one run
-_BLOCK_RUNS, _BLOCK_HOLDERS = 4096, 2**20
+_BLOCK_RUNS, _BLOCK_HOLDERS = 2**14, 3 * 2**19
 
 
 def died_at(model: Model, born: Array, log_mark: Array) -> Array:
@@ -57,7 +58,7 @@ class Ceiling:
             :1
         ]:
             raise too_abrupt(born[i])
-        return born, died_at(self._model, born, log_height - exponentials(rng, len(at)))
+        return born, died_at(self._model, born, log_height + np.log(uniforms(rng, len(at))))
 
     def first(self, rng: np.random.Generator, n: int) -> Array:
         """Return birth and death of each run's first-born who lives until the date.
@@ -67,7 +68,7 @@ class Ceiling:
         found = np.full((2, n), np.inf)
         waiting, at = np.arange(n), np.zeros(n)
         while len(waiting):
-            at = at + exponentials(rng, len(at))
+            at = at - np.log(uniforms(rng, len(at)))
             waiting, at = waiting[at < self.mass[-1]], at[at < self.mass[-1]]
             points = np.array(self.people(rng, at))
             alive = points[1] > self.until
@@ -117,6 +118,7 @@ class Plan:
         self._cells = int(min(max(16 * self._base * span, 4096), 2**22))
         self._cell = span / self._cells
         self._latest: dict[int, Array] = {}
+        self._covered: dict[int, Array] = {}
 
     def height(self, band: int | Array) -> float | Array:
         """Return the top of a band, in people a year."""
@@ -129,8 +131,16 @@ class Plan:
 
     def covered_until(self, band: int, date: Array) -> Array:
         """Return a cohort up to which all who outlive `date` lie within the band."""
-        cells = np.searchsorted(self._latest_deaths(band), date, side="right")
-        return np.where(cells < self._cells, self.first_born + cells * self._cell, np.inf)
+        step = (self.end - self.start) / self._cells
+        if band not in self._covered:  # a table by date is much faster than a search
+            dates = self.start + step * np.arange(self._cells + 1)
+            cells = np.searchsorted(self._latest_deaths(band), dates, side="right")
+            self._covered[band] = np.where(
+                cells < self._cells, self.first_born + cells * self._cell, np.inf
+            )
+        return self._covered[band].take(
+            ((date - self.start) * (1 / step)).astype(np.intp), mode="clip"
+        )
 
     def finish(self, rng: np.random.Generator, block: Block) -> Block:
         """Replace the stand-ins, who never die, that end the runs with nobody alive at the end.
@@ -161,9 +171,15 @@ class Plan:
         return np.union1d(dates, breaks[(breaks > dates.min()) & (breaks < dates.max())])
 
     def _living_at(self, t: float) -> Ceiling:
-        edges = self._edges(t - self.model.entry_age - np.append(0.0, _SPANS))
-        ceiling = Ceiling(self.model, edges, t)
-        endless = ceiling.edges[0] == edges[0] and ceiling.mass[1] > 1e-12
+        youngest, entry_age = t - self.model.entry_age, self.model.entry_age
+        # A coarse look first, to skip the ages at which nobody is left, even in a float.
+        probes = _SPANS[::_COARSE]
+        seen = np.flatnonzero(
+            self.model.log_survivors(entry_age + probes, youngest - probes) > -745
+        )
+        spans = _SPANS[: (seen[-1] + 2) * _COARSE] if len(seen) else _SPANS
+        ceiling = Ceiling(self.model, self._edges(youngest - np.append(0.0, spans)), t)
+        endless = ceiling.edges[0] == youngest - _SPANS[-1] and ceiling.mass[1] > 1e-12
         if endless or ceiling.mass[-1] > 1e250:
             raise InputError(
                 f"the model's integrals diverge: infinitely many people are alive at {t:.10g} "

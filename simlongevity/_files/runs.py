@@ -25,6 +25,7 @@ from simlongevity._files.formats import is_format, require_format, stamp, to_jso
 from simlongevity._files.models import build_model, has_own_law
 from simlongevity._job import Job, require_memory
 from simlongevity._progress import track
+from simlongevity._reading import read_table
 from simlongevity._runs import Runs, require_runs
 
 if TYPE_CHECKING:
@@ -235,7 +236,5 @@ def _table(path: Path, ours: bool) -> pd.DataFrame:
         options = pyarrow.csv.ConvertOptions(include_columns=_COLUMNS)
         frame = pyarrow.csv.read_csv(path, convert_options=options).to_pandas()
     else:
-        from simlongevity._files.foreign import read_foreign_runs
-
-        frame = read_foreign_runs(path)
+        frame = read_table(path)
     return frame.rename(columns=lambda name: str(name).strip().lower())

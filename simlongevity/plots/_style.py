@@ -77,6 +77,8 @@ def draw(plot: Callable[..., Any], size: tuple[float, float] = SMALL) -> Figure:
     """Return a figure, unknown to pyplot, on whose axes ``plot(ax=...)`` has drawn."""
     figure = Figure(figsize=size, layout="constrained")
     plot(ax=figure.subplots())
+    figure.draw_without_rendering()
+    figure.set_layout_engine(None)  # laid out once, and alike in every format
     return figure
 
 
