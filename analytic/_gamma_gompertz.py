@@ -97,7 +97,7 @@ class GammaGompertzFamily:
         )
 
     def _far_decay(self) -> float:
-        """Return the rate at which the share still alive falls with age, among ever older cohorts."""
+        """Return how fast the share still alive falls with age, among ever older cohorts."""
         ageing = self.b + self.alpha
         if ageing <= 0:
             return self.c

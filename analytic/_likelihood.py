@@ -5,7 +5,7 @@ import numpy as np
 from analytic._errors import Array, InputError, one_of
 from analytic._history import RELATION_TOLERANCE, History
 from analytic._model import Model, require_model
-from analytic._quadrature import Index, refine, split
+from analytic._quadrature import Index, refine, split, totals
 
 KINDS = ("conditional", "paper")
 
@@ -37,7 +37,7 @@ def passed_over(model: Model, t: Array, y: Array, z: Array, floor: float = 0.0) 
     piece, _, area = refine(
         lambda x, i: np.exp(model.log_survivors(x, times[i] - x)), lo, hi, floor=floor
     )
-    return np.bincount(owner[piece], area, minlength=len(t))
+    return totals(owner[piece], area, len(t))
 
 
 def check_ages(y: Array, entry_age: float, min_lifespan: float | None) -> None:
@@ -82,7 +82,9 @@ def log_likelihood(model: Model, history: History, kind: str = "conditional") ->
     age, born = np.maximum(y, model._safe_age), history.born
     with np.errstate(all="ignore"):
         lives = np.log(model.hazard(age, t - y)) - model.cumulative_hazard(age, t - y)
-        total = np.sum(lives - passed_over(model, t, y, z) + model.log_birth_rate(t - z))
+        total = np.asarray(
+            (lives - passed_over(model, t, y, z) + model.log_birth_rate(t - z)).sum()
+        )
         total -= model.cumulative_hazard(history.holder_age if conditional else z[-1], born[-1])
         if conditional:
             total += model.cumulative_hazard(history.z[0], born[1])

@@ -183,7 +183,7 @@ class RemainingLifespan:
     def inverse_cumulative_hazard(self, h: ArrayLike, t: ArrayLike) -> Array:
         """Return the years after `age` at which the cumulative hazard reaches `h`."""
         born = np.subtract(t, self.age)
-        total = self.model.cumulative_hazard(self.age, born) + h
+        total = np.add(self.model.cumulative_hazard(self.age, born), h)
         return self.model.age_at_hazard(total, born) - self.age
 
     @property

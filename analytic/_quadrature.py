@@ -43,6 +43,11 @@ def pieces(counts: Index) -> tuple[Index, Index]:
     return owner, np.arange(len(owner)) - (counts.cumsum() - counts)[owner]
 
 
+def totals(owner: Index, values: Array, size: int) -> Array:
+    """Return the sum of the values that belong to each of `size` owners."""
+    return np.asarray(np.bincount(owner, values, minlength=size), dtype=float)
+
+
 def split(lo: Array, hi: Array, points: ArrayLike) -> tuple[Index, Array, Array]:
     """Cut intervals at sorted points. Return each piece's interval and its two ends."""
     cuts = np.concatenate([[-np.inf], np.asarray(points, dtype=float), [np.inf]])

@@ -57,7 +57,7 @@ def cluster(address: str, timeout: float = 10.0) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise InputError(
-            'a scheduler needs Dask: install this package with its extra, as in pip install ".[dask]"'
+            'a scheduler needs Dask: install this package with its extra (pip install ".[dask]")'
         ) from None
     try:
         client = Client(address, timeout=timeout)

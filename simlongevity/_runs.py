@@ -145,7 +145,7 @@ class Runs(Tabular):
         return np.maximum(ages, self.entry_age, out=ages)
 
     def first_reached(self, age: float) -> Array:
-        """Return each run's first date with an oldest age of `age` or more; inf if there is none."""
+        """Return each run's first date with an oldest age of `age` or more, or else inf."""
         birthday = self._block.born + number("age", age, above=self.entry_age)
         reach = ((birthday <= self._block.died) & (birthday <= self.end)).nonzero()[0]
         dates = np.full(len(self), np.inf)
@@ -210,7 +210,8 @@ def require_runs(runs: object) -> None:
     """Refuse anything but `Runs`."""
     if not isinstance(runs, Runs):
         raise InputError(
-            f"runs must be Runs, not {type(runs).__name__}; Runs.from_holders makes them from a table"
+            f"runs must be Runs, not {type(runs).__name__}; Runs.from_holders makes them "
+            "from a table"
         )
 
 

@@ -92,7 +92,8 @@ def check_agreement(runs: Runs, others: Runs, alpha: float = 0.01) -> Report:
         require_runs(each)
     if (runs.start, runs.end) != (others.start, others.end):
         raise InputError(
-            f"the windows differ: {runs.start:g} to {runs.end:g}, and {others.start:g} to {others.end:g}"
+            f"the windows differ: {runs.start:g} to {runs.end:g}, "
+            f"and {others.start:g} to {others.end:g}"
         )
     n, theirs = min(len(runs), len(others)), _features(others)
     findings: dict[str, list[Finding]] = {name: [] for name in theirs}

@@ -6,8 +6,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import bdtr, bdtrc, ndtri, stdtr
 
-from analytic._errors import Array
-
 # With fewer events expected, the mean of a count across runs is too skewed for a t-test.
 FEWEST_EVENTS = 100
 
@@ -38,7 +36,9 @@ def share_test(what: str, hits: np.ndarray, probability: float) -> Finding:
     return _finding(what, k / n, probability, p_value, k / n - probability)
 
 
-def mean_test(what: str, totals: Array, counts: Array | float, expected: float) -> Finding:
+def mean_test(
+    what: str, totals: np.ndarray, counts: np.ndarray | float, expected: float
+) -> Finding:
     """Test a mean over pooled events, given each run's total and its number of events.
 
     Events of one run are dependent, so the variance is taken across runs. Hall's transformation

@@ -11,6 +11,7 @@ import numpy as np
 from analytic import Model
 from analytic._errors import Array
 from analytic._likelihood import passed_over
+from analytic._quadrature import totals
 from simlongevity import Runs
 from simlongevity._engines.holders import shifted
 from validation._statistics import Finding, enough, mean_test
@@ -48,11 +49,9 @@ def check_transitions(runs: Runs, model: Model) -> dict[str, list[Finding]]:
     n, run = len(runs), runs._run()
     life, heir = _transforms(runs, model)
 
-    def sums(values: Array) -> tuple[Array, Array]:
+    def sums(values: Array) -> tuple[Array, np.ndarray]:
         seen = ~np.isnan(values)
-        return np.bincount(run[seen], values[seen], minlength=n), np.bincount(
-            run[seen], minlength=n
-        )
+        return totals(run[seen], values[seen], n), np.bincount(run[seen], minlength=n)
 
     def uniformity(u: Array) -> Iterator[Finding]:
         for level in _LEVELS:

@@ -17,7 +17,7 @@ from analytic._errors import Array
 from analytic._fitting.spec import Spec
 from analytic._fitting.stack import Sketch, Stack
 from analytic._likelihood import gap_pieces
-from analytic._quadrature import Index, pieces, rule
+from analytic._quadrature import Index, pieces, rule, totals
 
 NODES = 6
 _MOST_PANELS = 2000  # to a gap: an absurd gap then fails the accuracy check, not the memory
@@ -56,7 +56,8 @@ def make_design(
     ends = [(z[first], heir_entry[first], -float(conditional)), (final_age, heir_entry[last], 1.0)]
     if conditional:
         later = rank.nonzero()[0]
-        t, y, z, heir_entry, row, rank = (v[later] for v in (t, y, z, heir_entry, row, rank - 1))
+        t, y, z, heir_entry = (column[later] for column in (t, y, z, heir_entry))
+        row, rank = row[later], rank[later] - 1
 
     owner, lo, hi = gap_pieces(t, y, z, age_breaks, cohort_breaks)
     if knot is not None:
@@ -78,12 +79,12 @@ def make_design(
     at = row, rank + 2
     age[at], entry[at], death[at] = y, t - y + entry_age, 1.0
     linear[:, :head] = death[:, :head]
-    for column, values in enumerate(ends):
-        age[:, column], entry[:, column], linear[:, column] = values
+    for column, end in enumerate(ends):
+        age[:, column], entry[:, column], linear[:, column] = end
     used = np.arange(age.shape[1] - head) < NODES * per_row[:, None]
     for target, values in ((age, node_age), (entry, node_entry), (gap, node_weight)):
         target[:, head:][used] = values.ravel()
-    constant = np.bincount(row, log_rate_of(spec.births, heir_entry), minlength=rows)
+    constant = totals(row, log_rate_of(spec.births, heir_entry), rows)
     x = np.maximum(age, spec.safe_age) - entry_age
     return Design(x, entry, death, linear, gap, constant, head)
 

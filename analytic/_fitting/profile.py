@@ -28,7 +28,8 @@ def refit_holding(stack: Stack, spec: Spec, name: str, value: float) -> Estimate
 
 def knot_interval(stack: Stack, spec: Spec, knot: float, floor: float) -> tuple[float, float]:
     """Return the first and last knot, among those sought, whose likelihood is above `floor`."""
-    knots = np.linspace(*(ends[0] for ends in knot_range(stack, spec.entry_age)), _KNOTS)
+    first, last = knot_range(stack, spec.entry_age)
+    knots = np.linspace(first[0], last[0], _KNOTS)
     heights = np.array([refit_holding(stack, spec, "knot", k).log_likelihood[0] for k in knots])
     inside: Array = np.append(knots[heights >= floor], knot)
     return float(inside.min()), float(inside.max())

@@ -43,8 +43,8 @@ class Estimates:
     @classmethod
     def blank(cls, rows: int, size: int, problem: str) -> Estimates:
         """Return rows that hold no estimate."""
-        nothing = (np.full(shape, np.nan) for shape in ((rows, size), (rows, size, size), rows))
-        return cls(*nothing, np.full(rows, problem, dtype=object))  # type: ignore[call-arg,arg-type]
+        values, covariance = np.full((rows, size), np.nan), np.full((rows, size, size), np.nan)
+        return cls(values, covariance, np.full(rows, np.nan), np.full(rows, problem, dtype=object))
 
     def stderr(self, spec: Spec) -> Array:
         """Return the standard errors, on the parameters' own scales."""

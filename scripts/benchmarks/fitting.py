@@ -1,4 +1,4 @@
-"""Time the fits against the paper's recipe: `quad` for each triple, inside restarted Nelder-Mead."""
+"""Time the fits against the paper's recipe: `quad` for each triple, in restarted Nelder-Mead."""
 
 import math
 from functools import partial

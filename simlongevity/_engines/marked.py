@@ -77,7 +77,7 @@ def _accumulate(operation: np.ufunc, rows: Array) -> Array:
 
 
 def _add_bands(plan: Plan, rng: np.random.Generator, holders: People) -> People:
-    """Draw further bands in the gaps before those holders whom an outsider could have forestalled."""
+    """Draw further bands in the gaps before the holders whom an outsider could forestall."""
     band = 0
     while True:
         date = shifted(holders.died, holders.run, plan.start)
@@ -88,7 +88,7 @@ def _add_bands(plan: Plan, rng: np.random.Generator, holders: People) -> People:
             first = np.where(has_elder, holders.born[gaps - 1], -np.inf)
             first = np.maximum(first, plan.covered_until(band, date[gaps]))
             width = np.maximum(holders.born[gaps] - first, 0.0)
-            # Merging shrinks the gaps but is costly, so it waits until the next band would be large.
+            # Merging shrinks the gaps but is costly, so it waits until the next band is large.
             if found and width.sum() * plan.height(band + 1) > len(date) / 4:
                 break
             band += 1

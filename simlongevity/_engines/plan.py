@@ -120,7 +120,7 @@ class Plan:
         self._latest: dict[int, Array] = {}
         self._covered: dict[int, Array] = {}
 
-    def height(self, band: int | Array) -> float | Array:
+    def height(self, band: int | np.ndarray) -> float | Array:
         """Return the top of a band, in people a year."""
         return self._base * _GROWTH**band
 

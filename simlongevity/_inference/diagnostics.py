@@ -90,7 +90,7 @@ def surprises(model: Model, history: History, n: int = 5) -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GoodnessOfFit(Tabular):
-    """Two bootstrap tests of the residuals, and both together. A low p-value speaks against the fit.
+    """Two bootstrap tests of the residuals, and both together. A low p-value means misfit.
 
     "shape" is the Anderson-Darling distance of all residuals from the uniform law. "drift" is the
     largest cumulative sum, in order of time, of the centred -log `successor_p`.
@@ -144,7 +144,7 @@ def goodness_of_fit(
         n_boot, seed, n_jobs: As in `bootstrap`.
     """
     draws = source if isinstance(source, Bootstrap) else bootstrap(source, n_boot, seed, n_jobs)
-    histories = map(draws._stack.history, draws._good)
+    histories = map(draws._stack.history, draws._good.tolist())
     cases = [(draws.result.model, draws.result.history), *zip(draws.models, histories, strict=True)]
     table = np.array([_statistics(*case) for case in cases])
     # Each case's rank among all: the best of its two ranks is its combined statistic.

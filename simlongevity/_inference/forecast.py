@@ -68,7 +68,7 @@ class Forecast(Tabular):
         return self._average(lambda model: oldest_age(model, t, self._given), plug_in)
 
     def record_time(self, age: float | None = None, plug_in: bool = False) -> Distribution:
-        """Return the distribution of the date at which an age (by default `age`) is next reached."""
+        """Return the distribution of the next date at which an age (by default `age`) is met."""
         target = self.age if age is None else self._ahead(age)
         return self._average(lambda model: record_time(model, target, *self._given), plug_in)
 
@@ -78,7 +78,7 @@ class Forecast(Tabular):
 
     @cached_property
     def by_year(self) -> pd.DataFrame:
-        """The oldest age's median and interval (low, high) in each year, and P(it is `age` or more).
+        """The oldest age's median and interval (low, high) by year, and P(it is `age` or more).
 
         The columns that begin with ``plug_in_`` ignore the uncertainty of the parameters.
         """
@@ -143,7 +143,8 @@ class Forecast(Tabular):
             spread = f"{self.bootstrap.n} bootstrap fits, {self.bootstrap.failed} failed"
         return (
             f"Forecast from {self._given[0]:.2f}, when the oldest age was {self._given[1]:.2f} "
-            f"({spread}); {self.confidence:.0%} intervals; p_above is P(oldest age >= {self.age:.2f})"
+            f"({spread})\n{self.confidence:.0%} intervals; "
+            f"p_above is P(oldest age >= {self.age:.2f})"
         )
 
 

@@ -51,7 +51,8 @@ def _estimate(study: Study) -> Iterator[str]:
         trend = f"It finds that the level of mortality {_trend(result, 'alpha')}"
         if "alpha_after" in result.free:
             knot = result.params["knot"] - result.model.entry_age
-            trend += f" up to the cohort of {date(knot, history)}, and then {_trend(result, 'alpha_after')}"
+            trend += f" up to the cohort of {date(knot, history)}"
+            trend += f", and then {_trend(result, 'alpha_after')}"
         yield trend + "."
 
 
@@ -68,11 +69,15 @@ def _misfit(study: Study) -> Iterator[str]:
     if 0 < chance < _LEVEL / 2 or (not chance and side == "low"):
         yield (
             f"At the end of the data the oldest age was {now['age']:.1f}, where the model expects "
-            f"{now['expected']:.1f} and gives so {side} an age a probability of {_probability(chance)}."
+            f"{now['expected']:.1f} and gives so {side} an age a probability of "
+            f"{_probability(chance)}."
         )
     if study.rival:
         gain = study.fit.aic - study.comparison.fits[study.comparison.best].aic
-        yield f"The {study.comparison.best} law describes the data better, with an AIC lower by {gain:.1f}."
+        yield (
+            f"The {study.comparison.best} law describes the data better, with an AIC lower by "
+            f"{gain:.1f}."
+        )
     else:
         yield "No other law that was tried is clearly better by AIC."
 
@@ -121,7 +126,10 @@ def _backtest(study: Study) -> Iterator[str]:
     yield f"In a backtest the {winner}{' law' * (winner != LINEAR_TREND)} forecast best."
     if own["forecasts"]:
         warning = ", so its forecasts may be too confident" * bool(own["coverage"] < level - 0.1)
-        yield f"The fitted law's {level:.0%} intervals held {own['coverage']:.0%} of the later ages{warning}."
+        yield (
+            f"The fitted law's {level:.0%} intervals held {own['coverage']:.0%} of the later "
+            f"ages{warning}."
+        )
 
 
 def _simulation(study: Study) -> Iterator[str]:
@@ -142,4 +150,5 @@ def _simulation(study: Study) -> Iterator[str]:
         *(f.bootstrap for f in (study.forecast, study.rival) if f and f.bootstrap),
     ]
     if failed := sum(each.failed for each in draws):
-        yield f"{failed} of {sum(each.n for each in draws):,} bootstrap fits failed, and were left out."
+        total = sum(each.n for each in draws)
+        yield f"{failed} of {total:,} bootstrap fits failed, and were left out."

@@ -86,8 +86,9 @@ def _answers(study: Study) -> list[dict[str, Any]]:
             else f"reached around {median}"
         )
         text = (
-            f"Age {row['age']:.5g} is {when} ({forecast.confidence:.0%} interval {low} to {high}). The "
-            f"chance that it is reached by {forecast.years[-1]:.6g} is {_chance(row['p_by_last_year'])}."
+            f"Age {row['age']:.5g} is {when} ({forecast.confidence:.0%} interval {low} to {high}). "
+            f"The chance that it is reached by {forecast.years[-1]:.6g} is "
+            f"{_chance(row['p_by_last_year'])}."
         )
         answers.append(
             {"age": f"{row['age']:.5g}", "text": text, "chosen": row["age"] == forecast.age}

@@ -27,7 +27,7 @@ class Study:
     Attributes:
         validation: The table of checks of `runs`, and `verdict` is their overall verdict.
         backtest: None if the history is too short, and `no_backtest` then says so.
-        rival: The forecast of the law with the lowest AIC, where that is clearly not the fitted one.
+        rival: The forecast of the law with the lowest AIC, if it clearly beats the fitted one.
     """
 
     command_line: str

@@ -25,7 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with contextlib.ExitStack() as stack:
             stack.enter_context(warnings.catch_warnings(action="default", category=sl.DataWarning))
-            warnings.showwarning = lambda message, *_: note(f"warning: {message}")  # type: ignore[assignment]
+            warnings.showwarning = lambda message, *_: note(f"warning: {message}")
             if getattr(args, "scheduler", None):
                 stack.enter_context(sl.cluster(args.scheduler))
             stack.enter_context(sl.progress())

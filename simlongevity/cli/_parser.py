@@ -215,18 +215,20 @@ def build_parser() -> _Parser:
     root = _Parser(
         prog="simlongevity",
         description="Simulate, fit, validate and forecast the age of the world's oldest person.",
-        epilog="exit status: 0 done, 1 a statistical check failed, 2 bad input\n\nexample:\n  simlongevity study --out study",
+        epilog="exit status: 0 done, 1 a statistical check failed, 2 bad input\n\n"
+        "example:\n  simlongevity study --out study",
         **layout,
     )
     root.add_argument("--version", action="version", version=f"simlongevity {__version__}")
     commands = root.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
     def command(name: str, summary: str, example: str) -> _Parser:
+        operand = " [FILE]" if name in ("study", "fit", "forecast") else ""
         parser = commands.add_parser(
             name,
             help=summary,
             description=summary[0].upper() + summary[1:] + ".",
-            usage=f"simlongevity {name}{' [FILE]' * (name in ('study', 'fit', 'forecast'))} [options]",
+            usage=f"simlongevity {name}{operand} [options]",
             epilog=f"example:\n  simlongevity {name} {example}",
             **layout,
         )

@@ -21,8 +21,8 @@ def run(args: Namespace) -> bool:
             )
         about = sl.simulate_to_file(*job, args.out, **shared)
         data = {key: value for key, value in about.items() if not key.startswith("format")}
-        done = f"Wrote {args.n:,} runs with {about['holders']:,} holders to {args.out} (seed {about['seed']})"
-        emit(args, data | {"out": str(args.out)}, [done])
+        done = f"Wrote {args.n:,} runs with {about['holders']:,} holders to {args.out}"
+        emit(args, data | {"out": str(args.out)}, [f"{done} (seed {about['seed']})"])
         return True
     summary = sl.summarise(*job, times=args.years, ages=args.age or (), path=args.out, **shared)
     parts = [

@@ -28,7 +28,7 @@ def draw_history(ax: Axes, history: History, entry_age: float = 0.0, **style: ob
 def sawtooth(
     history: History, model: Model | None = None, runs: Runs | None = None, ax: Axes | None = None
 ) -> Axes:
-    """Draw the observed oldest age, over a model's median and 90% band and three simulated paths."""
+    """Draw the observed oldest age over a model's median and 90% band, and three of the runs."""
     if not len(history):
         raise InputError("the history has no handover to draw")
     ax = axes(ax, "Date (year)", "Oldest age (years)")

@@ -1,4 +1,4 @@
-"""The one look of every figure. It is set on the axes themselves, never in Matplotlib's settings."""
+"""The one look of every figure. It is set on the axes, never in Matplotlib's settings."""
 
 from __future__ import annotations
 

@@ -67,7 +67,7 @@ class _Homogeneous:
 
     def _derivatives(self, f: Callable[[Array], Array], x: float) -> tuple[float, float, float]:
         v = f(x + self.step * np.arange(-2, 3))
-        slope, bend = v @ [1, -8, 0, 8, -1], v @ [-1, 16, -30, 16, -1]
+        slope, bend = float(v @ [1, -8, 0, 8, -1]), float(v @ [-1, 16, -30, 16, -1])
         return v[2], slope / (12 * self.step), bend / (12 * self.step**2)
 
     def equilibrium(self, x: float) -> float:
@@ -97,7 +97,8 @@ class _Homogeneous:
     def peak_integral(self, x: float) -> float:
         total = 0.0
         for y, w, j in self._deaths(self.low, x) + self._deaths(x, self.high):
-            heirs = _integral(lambda z, j=j: j.pdf(z) / self.survival(z), self.low, min(x, y))  # type: ignore[misc]
+            z, dz = _nodes(self.low, min(x, y))
+            heirs = dz @ (j.pdf(z) / self.survival(z))
             total += w * self.peak.pdf(y) * (heirs + j.empty_probability)
         return _residual(self.peak.pdf(x), -total * float(self.density(x)))
 
@@ -126,9 +127,8 @@ class _Homogeneous:
     def reign_from_peaks(self, w: float) -> float:
         total, after_a_wait = 0.0, self._wait_and_life(w)
         for y, weight, j in self.deaths:
-            heirs = _integral(
-                lambda z, j=j: j.pdf(z) * self.density(z + w) / self.survival(z), self.low, y
-            )  # type: ignore[misc]
+            z, dz = _nodes(self.low, y)
+            heirs = dz @ (j.pdf(z) * self.density(z + w) / self.survival(z))
             total += weight * self.peak.pdf(y) * (heirs + j.empty_probability * after_a_wait)
         return _residual(self.reign.pdf(w), -total)
 

@@ -1,4 +1,4 @@
-"""Figures as printed in Kiss, Németh and Vető, "Modelling the age distribution of longevity leaders".
+"""Figures as printed in Kiss, Németh and Vető (2024), Scientific Reports 14, 20592.
 
 Tables 1 and 2 are also `published_model`.
 """

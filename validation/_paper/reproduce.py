@@ -150,7 +150,7 @@ def _degenerate_fits() -> Iterator[_Row]:
             limit,
             level,
             result.degenerate and level < limit,
-            "the paper gives an upper limit; the fit degenerates, so K is only where the search stops",
+            "the paper gives an upper limit; the fit degenerates, and K is where it stops",
         )
     result = free["Free b, E=0"]
     yield _added("Free b, E=0: l as b grows", result.log_likelihood, "the data cannot fix b")
@@ -176,7 +176,7 @@ def _ages() -> Iterator[_Row]:
     yield _same("Lowest age in the data", youngest, history.z.min(), 1, "the paper rounds down")
     yield _same("Highest age in the data", oldest, history.y.max(), 1, "the paper rounds up")
     record = printed.OUTLIERS["Jeanne Calment"][0]
-    years = np.arange(2050, 2061)
+    years = range(2050, 2061)
     above = np.array([sl.oldest_age(model, year).sf(record) for year in years])
     yield _Row(
         f"P(Y > {record}) in 2060",
@@ -217,7 +217,8 @@ def _ages() -> Iterator[_Row]:
             f"Mean reign in {year}, homogeneous approximation",
             reign,
             both.mean_reign,
-            "the paper does not spell out this step; we hold births and mortality at the delayed cohort's",
+            "the paper does not spell out this step; we hold births and mortality "
+            "at the delayed cohort's",
         )
         yield _added(f"Mean reign in {year}, exact", both.exact_mean_reign)
     yield _same(
