@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import simlongevity as sl
 from simlongevity._inference.backtest import LINEAR_TREND
-from simlongevity._report.study import Study
+from simlongevity._report.study import CLEARLY_BETTER, Study
 
 _LEVEL = 0.05  # below which a p-value is reported as a misfit
 
@@ -78,6 +78,10 @@ def _misfit(study: Study) -> Iterator[str]:
             f"The {study.comparison.best} law describes the data better, with an AIC lower by "
             f"{gain:.1f}."
         )
+        behind = study.tables["models"]["delta_aic"][1:]
+        if close := list(behind.index[behind < CLEARLY_BETTER]):
+            verb = "laws do" if close[1:] else "law does"
+            yield f"The {' and '.join(close)} {verb} nearly as well."
     else:
         yield "No other law that was tried is clearly better by AIC."
 

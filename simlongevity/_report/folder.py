@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from simlongevity._files.atomic import require_our_folder, whole_folder
 from simlongevity._files.formats import to_json
-from simlongevity._progress import track
+from simlongevity._parallel import in_order
 from simlongevity.plots._style import FORMATS, render
 
 if TYPE_CHECKING:
@@ -29,12 +29,17 @@ def _as_text(cell: Any) -> Any:
     return f"'{cell}" if risky else cell
 
 
+def _in_every_format(figure: Figure) -> dict[str, bytes]:
+    return {ending: render(figure, ending) for ending in FORMATS}
+
+
 def write_folder(
     folder: Path,
     results: Mapping[str, Any],
     tables: Mapping[str, pd.DataFrame],
     figures: Mapping[str, Figure],
     texts: Mapping[str, str] | None = None,
+    n_jobs: int = 1,
 ) -> None:
     """Write everything, or nothing."""
     with whole_folder(folder) as staging:
@@ -46,6 +51,7 @@ def write_folder(
             frame.map(_as_text).to_csv(
                 staging / "tables" / f"{name}.csv", index=bool(frame.index.name)
             )
-        for name, figure in track(figures.items(), "Drawing", len(figures)):
-            for ending in FORMATS:
-                (staging / "figures" / f"{name}.{ending}").write_bytes(render(figure, ending))
+        rendered = in_order(_in_every_format, list(figures.values()), n_jobs, "Drawing")
+        for name, contents in zip(figures, rendered, strict=True):
+            for ending, content in contents.items():
+                (staging / "figures" / f"{name}.{ending}").write_bytes(content)

@@ -14,10 +14,18 @@ import numpy as np
 
 import simlongevity as sl
 from simlongevity import plots
+from simlongevity._parallel import in_order
 from simlongevity._report.data import bootstrap_data, fit_data, forecast_data
 
 if TYPE_CHECKING:
     import pandas as pd
+
+CLEARLY_BETTER = 2.0  # a difference in AIC
+
+
+def _date_of_age(forecast: sl.Forecast, age: float) -> tuple[float, ...]:
+    law = forecast.record_time(age)
+    return age, *law.ppf(forecast._levels), law.cdf(forecast.years[-1])
 
 
 @dataclass(frozen=True)
@@ -32,6 +40,7 @@ class Study:
 
     command_line: str
     seed: int
+    n_jobs: int
     fit: sl.FitResult
     bootstrap: sl.Bootstrap
     goodness: sl.GoodnessOfFit
@@ -103,16 +112,14 @@ class Study:
         round_ages = step * np.arange(
             math.floor(now / step + 1e-9) + 1, math.ceil((now + span) / step) + 1
         )
-        rows = []
-        for age in np.union1d(round_ages.round(9), forecast.age):
-            law = forecast.record_time(age)
-            rows.append((age, *law.ppf(forecast._levels), law.cdf(forecast.years[-1])))
+        ages = np.union1d(round_ages.round(9), forecast.age).tolist()
+        rows = in_order(partial(_date_of_age, forecast), ages, self.n_jobs, "Forecasting")
         return pd.DataFrame(rows, columns=["age", "median", "low", "high", "p_by_last_year"])
 
     def plots(self) -> dict[str, Callable[..., Any]]:
         """Return each figure's plot function, by the name of its file."""
         model, history, runs = self.fit.model, self.history, self.runs
-        named = {
+        named: dict[str, Callable[..., Any]] = {
             "sawtooth": partial(plots.sawtooth, history, model, runs),
             **{f"profile_{name}": partial(plots.profile, self.fit, name) for name in self.profiled},
             "residual_qq": partial(plots.residual_qq, model, history),
@@ -123,11 +130,9 @@ class Study:
             "forecast": partial(plots.forecast, self.forecast),
             "record_time": partial(plots.record_time, self.forecast),
         }
-        return (
-            {**named, "backtest": partial(plots.backtest, self.backtest)}
-            if self.backtest
-            else {**named}
-        )
+        if self.backtest:
+            named["backtest"] = partial(plots.backtest, self.backtest)
+        return named
 
     @cached_property
     def profiled(self) -> list[str]:

@@ -13,13 +13,12 @@ from simlongevity._job import child_seed, choose_seed
 from simlongevity._report.findings import findings
 from simlongevity._report.folder import require_free, write_folder
 from simlongevity._report.page import report_page
-from simlongevity._report.study import Study
+from simlongevity._report.study import CLEARLY_BETTER, Study
 from simlongevity.cli._inputs import history_from, law_from, population_from
 from simlongevity.cli._output import emit, note, results, table
 from simlongevity.plots._style import SMALL, WIDE, draw
 
 _WIDE_FIGURES = ("sawtooth", "forecast")
-_CLEARLY_BETTER = 2.0  # in AIC
 
 
 def run(args: Namespace) -> bool:
@@ -41,7 +40,8 @@ def run(args: Namespace) -> bool:
     narrow = {name: draw(plots[name]) for name in _WIDE_FIGURES}
     page = report_page(study, paragraphs, cautions, figures, narrow)
     data = {"findings": paragraphs, "warnings": cautions} | study.data()
-    write_folder(args.out, results(args, data), study.tables, figures, {"report.html": page})
+    texts = {"report.html": page}
+    write_folder(args.out, results(args, data), study.tables, figures, texts, args.n_jobs)
     shown = [table(study.tables["estimates"]), f"The report is {args.out / 'report.html'}"]
     emit(args, data, [textwrap.fill(paragraph, 100) for paragraph in paragraphs] + shown)
     return study.verdict == "passed"
@@ -69,23 +69,17 @@ def _compute(args: Namespace, result: sl.FitResult, population: dict[str, Any]) 
     candidates = {law: {"law": law} for law in LAWS} | {result.law: law_from(args) | held}
     comparison = sl.compare(history, candidates, n_boot=n_boot // 5 - 1, **work(3), **population)
     best = comparison.fits[comparison.best]
+    clearly_better = best.law != result.law and best.aic < result.aic - CLEARLY_BETTER
+    backtest, excuse = None, ""
     try:
-        backtest, excuse = (
-            sl.backtest(
-                history,
-                candidates,
-                confidence=args.confidence,
-                n_boot=n_boot // 10,
-                **work(4),
-                **population,
-            ),
-            "",
-        )
+        scoring = {"confidence": args.confidence, "n_boot": n_boot // 10}
+        backtest = sl.backtest(history, candidates, **scoring, **work(4), **population)
     except sl.InputError as error:
-        backtest, excuse = None, str(error).partition(";")[0]
+        excuse = str(error).partition(";")[0]
     return Study(
         args.command_line,
         seed,
+        args.n_jobs,
         result,
         draws,
         sl.goodness_of_fit(draws),
@@ -96,7 +90,5 @@ def _compute(args: Namespace, result: sl.FitResult, population: dict[str, Any]) 
         backtest,
         excuse,
         own_forecast,
-        forecast(best)
-        if best.law != result.law and best.aic < result.aic - _CLEARLY_BETTER
-        else None,
+        forecast(best) if clearly_better else None,
     )

@@ -162,7 +162,7 @@ def record_time(forecast: Forecast, age: float | None = None, ax: Axes | None = 
     plug_in = forecast.record_time(age, plug_in=True).cdf(dates)
     ax.plot(dates, plug_in, color=VERMILION, linestyle="--", linewidth=1, label="Plug-in")
     ax.set_ylim(0, 1.02)
-    ax.xaxis.set_major_locator(MaxNLocator(6))
+    ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     return legend(ax)
 
 

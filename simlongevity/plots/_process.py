@@ -65,7 +65,7 @@ def sawtooth(
         parse_math=False,
         zorder=5,
     )
-    ax.margins(x=0.01, y=0.08)
+    ax.margins(x=0.01, y=0.11)
     return legend(ax, 4 if ax.bbox.width / ax.figure.dpi > 6 else 2)
 
 
