@@ -11,7 +11,7 @@ from analytic._distribution import Distribution
 from analytic._errors import Array, InputError, number
 from analytic._model import Model, require_model
 from analytic._population import Population, holder_log_survival, with_hazard
-from analytic._quadrature import Integral, mesh, panel_nodes
+from analytic._quadrature import Integral, mesh, panel_nodes, split
 
 # What is averaged over holders, from the hazard they accumulate, their final age and birth date.
 _Outcome = Callable[[Array, Array, Array], Array]
@@ -47,7 +47,7 @@ class _Reign(Distribution):
         self._rate += atom[1] if atom else 0.0
         if not self._rate:
             raise InputError(f"no reign begins at t = {t:.10g} under this model")
-        self._shared = self._holders(self._age_edges)
+        self._shared = self._holders(self._age_edges[:-1], self._age_edges[1:], atom)
         self.atoms = {}
         if waiting:
             self._entries = Arrivals(model, model.entry_age, t)
@@ -81,26 +81,32 @@ class _Reign(Distribution):
             result += self._waiting / self._rate * np.exp(-self._entries.below(x))
         return result
 
-    def _holders(self, edges: Array) -> tuple[Array, Array, Array]:
-        """Return quadrature nodes in age, their weights, and the hazard accumulated by then."""
-        age, weight = (part.ravel() for part in panel_nodes(edges[:-1], edges[1:]))
+    def _holders(self, lo: Array, hi: Array, atom: tuple[float, float] | None = None) -> Array:
+        """Return three rows: nodes in age, their weights, and the hazard accumulated by then."""
+        age, weight = (part.ravel() for part in panel_nodes(lo, hi))
         if self._density is not None:
             with np.errstate(all="ignore"):
                 weight = weight * self._density(age)
-        if self._atom:
-            age, weight = np.append(age, self._atom[0]), np.append(weight, self._atom[1])
+        if atom:
+            age, weight = np.append(age, atom[0]), np.append(weight, atom[1])
         age, weight = age[weight > 0], weight[weight > 0]
-        return age, weight, self._model.cumulative_hazard(age, self._t - age)
+        return np.array([age, weight, self._model.cumulative_hazard(age, self._t - age)])
+
+    def _holders_cut_at(self, corners: Array) -> Array:
+        """Return the shared nodes, with new ones in each panel that holds a corner."""
+        edges = self._age_edges
+        corners = corners[(corners > edges[0]) & (corners < edges[-1])]
+        if not len(corners):
+            return self._shared
+        panels = np.unique(np.searchsorted(edges, corners))
+        lo, hi, age = edges[panels - 1], edges[panels], self._shared[0]
+        replaced = ((age > lo[:, None]) & (age < hi[:, None])).any(axis=0)
+        return np.hstack([self._shared[:, ~replaced], self._holders(*split(lo, hi, corners)[1:])])
 
     def _average(self, durations: Array, outcome: _Outcome) -> Array:
-        model, edges = self._model, self._age_edges
-        result = np.empty(durations.size)
+        model, result = self._model, np.empty(durations.size)
         for i, w in enumerate(durations.flat):
-            corners = model._age_breaks - w
-            corners = corners[(corners > edges[0]) & (corners < edges[-1])]
-            age, weight, so_far = (
-                self._holders(np.union1d(edges, corners)) if len(corners) else self._shared
-            )
+            age, weight, so_far = self._holders_cut_at(model._age_breaks - w)
             born = self._t - age
             ahead = model.cumulative_hazard(age + w, born) - so_far
             result[i] = weight @ outcome(ahead, age + w, born)

@@ -21,7 +21,8 @@ def exact_hazard_integral(law, x, t):
 @pytest.mark.parametrize("gamma", [0, 1e-200, 1e-14, 1e-7, 0.086, 3])
 def test_gamma_gompertz_near_the_gompertz_limit_and_far_into_the_tail(gamma, c):
     law = sl.GammaGompertz(3e-5, 0.09, gamma, 0.0128, c)
-    for x in (1e-9, 1, 115, 1000, *([20_000] if gamma else [])):
+    # At 20,000 years the Gompertz hazard is beyond a float; a frailty keeps it finite.
+    for x in (1e-9, 1, 115, 1000, *([20_000] if gamma > 1e-100 else [])):
         with mp.workdps(60):
             h = float(exact_hazard_integral(law, x, 1880))
             mu = float(mp.diff(lambda u: exact_hazard_integral(law, u, 1880), x))

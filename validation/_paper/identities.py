@@ -90,7 +90,7 @@ class _Homogeneous:
             * self.age.pdf(y)
             * self.hazard(y)
             * (j.pdf(self.entry) if printed else j.empty_probability)
-            for y, w, j in self.deaths
+            for y, w, j in self._deaths(self.entry, self.low) + self.deaths  # the last may be young
         )
         return _residual(self.age.empty_probability * self.rate, -emptying)
 
