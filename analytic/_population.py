@@ -43,6 +43,14 @@ class Population:
         """Return the density of the oldest age, ``n(x) * exp(-G(x))``."""
         return np.exp(self.model.log_survivors(x, self.t - x) - self.older.above(x))
 
+    def deaths(self, x: Array) -> Array:
+        """Return the rate, per year and year of age, at which people die at age `x`."""
+        return with_hazard(self.alive(x), self.model.hazard(x, self.t - x))
+
+    def heir(self, x: Array) -> Array:
+        """Return the rate, per year and year of age, at which people take the title at age `x`."""
+        return self.oldest(x) * self.dying.above(x)
+
     def peak(self, x: Array) -> Array:
         """Return the rate, per year and year of age, at which holders die at age `x`."""
         return with_hazard(self.oldest(x), self.model.hazard(x, self.t - x))
@@ -50,9 +58,7 @@ class Population:
     @cached_property
     def dying(self) -> Integral:
         """The integral over age of the deaths a year."""
-        return Integral(
-            lambda x: with_hazard(self.alive(x), self.model.hazard(x, self.t - x)), self.older.edges
-        )
+        return Integral(self.deaths, self.older.edges)
 
     @cached_property
     def peaks(self) -> Integral:

@@ -142,7 +142,7 @@ def reign_length(model: Model, t: float, include_wait: bool = False) -> Distribu
     """
     people = Population(model, t)
     label, t = f"Length of a reign that begins at {people.t:g}", people.t
-    heirs = (lambda y: people.oldest(y) * people.dying.above(y), people.older.edges)
+    heirs = (people.heir, people.older.edges)
     if include_wait:
         return _Reign(label, model, t, heirs, waiting=people.empty * people.dying.total)
     entering = people.empty * float(np.exp(model.log_birth_rate(t - model.entry_age)))

@@ -36,6 +36,7 @@ from analytic import (
     successor_age,
     survival_integral,
 )
+from simlongevity._cluster import cluster
 from simlongevity._files.models import load_model, save_model
 from simlongevity._files.runs import read_runs, save_runs, simulate_to_file
 from simlongevity._fit_many import fit_many
@@ -45,7 +46,6 @@ from simlongevity._inference.compare import Comparison, RatioTest, compare, like
 from simlongevity._inference.diagnostics import GoodnessOfFit, goodness_of_fit, residuals, surprises
 from simlongevity._inference.forecast import Forecast, forecast
 from simlongevity._job import simulate
-from simlongevity._parallel import cluster
 from simlongevity._progress import progress
 from simlongevity._reading import decimal_year, read_history, read_yearly_series, titleholders
 from simlongevity._runs import Runs

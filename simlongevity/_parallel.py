@@ -2,8 +2,9 @@
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any, TypeVar
+from concurrent.futures import BrokenExecutor
+from functools import partial
+from typing import TypeVar
 
 from analytic._errors import InputError, whole
 from simlongevity._progress import track
@@ -34,39 +35,17 @@ def _waves(work: Callable[[T], R], items: Sequence[T], n_jobs: int, wave: int) -
     size = wave * max(workers, 1)
     with Parallel(n_jobs, return_as="generator", batch_size=1, max_nbytes=None) as parallel:
         for first in range(0, len(items), size):
-            results = parallel(delayed(work)(item) for item in items[first : first + size])
+            # Joblib's own Dask back end hashes each function, and leaves large arguments on a
+            # worker, which may die. A partial can be hashed, and travels with its task.
+            tasks = (delayed(partial(work, item))() for item in items[first : first + size])
+            results = parallel(tasks)
             try:
                 for result in results:  # noqa: UP028  (`yield from` would close it with a warning)
                     yield result
+            except BrokenExecutor as error:
+                raise ChildProcessError(
+                    "a worker process died, perhaps for lack of memory"
+                ) from error
             finally:
                 with warnings.catch_warnings(action="ignore"):  # of tasks dropped after an error
                     results.close()
-
-
-@contextmanager
-def cluster(address: str, timeout: float = 10.0) -> Iterator[Any]:
-    """Send the parallel work inside a ``with`` block to a Dask cluster. Yields the client.
-
-    Args:
-        address: The scheduler, such as "tcp://127.0.0.1:8786". Its workers need simlongevity.
-        timeout: How long to wait for the scheduler and for a first worker, in seconds.
-    """
-    from joblib import parallel_config
-
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            'a scheduler needs Dask: install this package with its extra (pip install ".[dask]")'
-        ) from None
-    try:
-        client = Client(address, timeout=timeout)
-    except (OSError, ValueError) as error:
-        raise InputError(f"no Dask scheduler answers at {address!r}: {error}") from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=timeout)
-        except TimeoutError:
-            raise InputError(f"the Dask scheduler at {address!r} has no worker") from None
-        with parallel_config(backend="dask"):
-            yield client
