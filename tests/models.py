@@ -15,6 +15,7 @@ ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
 REFERENCE = json.loads((DATA / "reference.json").read_text())
 WORLD = sl.published_model()
+HISTORY = sl.titleholders(as_of="2025-08-21")
 
 
 def reference_model(case):

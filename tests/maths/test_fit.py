@@ -9,9 +9,8 @@ from scipy.integrate import quad
 from scipy.stats import chi2
 
 import simlongevity as sl
-from tests.models import SCENARIOS, WORLD, Weibull
+from tests.models import HISTORY, SCENARIOS, WORLD, Weibull
 
-HISTORY = sl.titleholders(as_of="2025-08-21")
 LAWS = ["gamma-gompertz", "gompertz", "no-trend", "bend", "plateau", "pareto"]
 
 

@@ -1,0 +1,83 @@
+"""Choosing among laws, by AIC, by likelihood ratio and by backtest."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy.stats import chi2, linregress
+from scipy.stats import t as student
+
+import simlongevity as sl
+from tests.models import HISTORY
+
+KNOWN_KNOT = {"law": "bend", "fixed": {"knot": 1880}}
+
+
+def test_a_regular_test_is_chi_squared():
+    test = sl.likelihood_ratio_test(sl.fit(HISTORY), sl.fit(HISTORY, **KNOWN_KNOT))
+    assert (test.method, round(test.statistic, 2)) == ("chi-squared", 10.45)
+    assert test.p_value == pytest.approx(chi2.sf(test.statistic, 1))
+
+
+def test_an_estimated_knot_pays_for_its_search():
+    test = sl.likelihood_ratio_test(sl.fit(HISTORY), sl.fit(HISTORY, law="bend"), 399, seed=1)
+    assert (test.method, test.n) == ("bootstrap", 399)
+    assert 3 * chi2.sf(test.statistic, 1) < test.p_value < 0.05
+
+
+def test_a_test_at_a_bound_has_half_the_chi_squared_p_value():
+    truth = sl.fit(HISTORY, law="gompertz").model
+    runs = sl.simulate(truth, 1900, 2100, 40, seed=1)
+    rich, simple = (sl.fit_many(runs, fixed=f)["log_likelihood"] for f in (None, {"gamma": 0}))
+    history = runs[int(np.argmin(np.abs(2 * (rich - simple) - 0.5)))]  # a gain near 0.5
+    test = sl.likelihood_ratio_test(sl.fit(history, law="gompertz"), sl.fit(history), 1999, seed=1)
+    naive = chi2.sf(test.statistic, 1)
+    assert test.method == "bootstrap"
+    assert test.p_value == pytest.approx(naive / 2, abs=0.08)
+    assert naive - test.p_value > 0.16
+
+
+def test_laws_are_ranked_and_none_is_dropped():
+    impossible = {"law": "bend", "fixed": {"knot": 1700}}
+    candidates = {"plain": {}, "bent": KNOWN_KNOT, "free b": {"b": None}, "early": impossible}
+    comparison = sl.compare(HISTORY, candidates, seed=1)
+    table = comparison.to_frame()
+    assert list(table.index) == ["bent", "plain", "free b", "early"]
+    assert table["converged"].tolist() == [True, True, False, False]
+    assert table["delta_aic"]["plain"] == pytest.approx(10.45 - 2, abs=0.01)
+    assert "knot = 1700" in table["message"]["early"]
+    assert comparison.tests[["null", "alternative"]].to_numpy().tolist() == [["plain", "bent"]]
+
+
+def test_fits_of_different_data_are_not_compared():
+    with pytest.raises(sl.InputError, match="same history"):
+        sl.likelihood_ratio_test(sl.fit(HISTORY), sl.fit(HISTORY.until(2000), law="bend"))
+
+
+def test_a_backtest_sees_nothing_after_its_origin():
+    options = {"origins": [1990], "horizon": 10, "n_boot": 20, "seed": 1}
+    whole, cut = (sl.backtest(h, {"plain": {}}, **options) for h in (HISTORY, HISTORY.until(2000)))
+    assert whole.forecasts["below"].tolist() == pytest.approx(cut.forecasts["below"].tolist())
+
+
+def test_the_linear_trend_is_scored_as_in_a_textbook():
+    scores = sl.backtest(HISTORY, {"plain": {}}, origins=[2000], n_boot=5, seed=1)
+    row = scores.forecasts.query("model == 'linear trend'").iloc[-1]
+    m = len(HISTORY.until(2000))
+    t = np.linspace(HISTORY.t[0], 2000, m + 1)[1:]
+    line = linregress(t, HISTORY.age_at(t))
+    noise = line.stderr**2 * m * t.var()
+    spread = math.sqrt(noise * (1 + 1 / m) + (line.stderr * (row["t"] - t.mean())) ** 2)
+    law = student(m - 2, line.intercept + line.slope * row["t"], spread)
+    mass = law.cdf(row["age"] + 0.5) - law.cdf(row["age"] - 0.5)
+    assert (row["below"], row["log_score"]) == pytest.approx((law.cdf(row["age"]), math.log(mass)))
+
+
+def test_a_backtest_prefers_the_true_law_and_counts_failures():
+    history = sl.simulate(sl.published_model(), 1950, 2150, seed=1)[0]
+    laws = {"true": {}, "flat": {"law": "no-trend"}, "early": KNOWN_KNOT | {"fixed": {"knot": 0}}}
+    table = sl.backtest(history, laws, n_boot=30, seed=1).to_frame()
+    assert table["log_score"]["true"] > table["log_score"]["flat"]
+    assert table["coverage"]["true"] > 0.75
+    assert (table.index[-1], table["forecasts"]["early"]) == ("early", 0)
+    assert table["failed_fits"]["early"] > 0 == table["failed_fits"]["true"]
