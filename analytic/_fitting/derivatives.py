@@ -124,7 +124,7 @@ class ExactDerivatives:
         h_g = (a - h) * over_gamma
         h_gg = (aa + 2 * h_g) * -over_gamma
         near_zero = full[:, -1] * depth < _SERIES_BELOW
-        if near_zero.any():
+        if np.count_nonzero(near_zero):
             h[near_zero], h_g[near_zero], h_gg[near_zero] = _series(g[near_zero], v[near_zero])
 
         size = basis.shape[1]
@@ -202,11 +202,13 @@ def _first_guess(centre: Sketch, depth: Array, given: Mapping[str, Array], size:
     return guess
 
 
-def _straightening(gamma: Array, depth: Array) -> tuple[Array, Array, Array]:
-    """Return ψ and its first two derivatives in γ."""
+def _straightening(gamma: Array, depth: Array) -> Array:
+    """Return three rows: ψ and its first two derivatives in γ."""
+    if len(gamma) == 1:  # NumPy's scalars are several times faster than its arrays of one
+        gamma, depth = gamma[0], depth[0]
     v = gamma * depth
     tiny = v < 1e-3
-    if any_tiny := tiny.any():
+    if any_tiny := np.count_nonzero(tiny):
         small, v = v, np.where(tiny, 1.0, v)
     kept = -np.expm1(-v)
     over_v, over_kept = 1 / v, 1 / kept
@@ -215,7 +217,7 @@ def _straightening(gamma: Array, depth: Array) -> tuple[Array, Array, Array]:
     if any_tiny:
         psi = np.where(tiny, small / 2 + small * small / 24, psi)
         first, second = np.where(tiny, 0.5 + small / 12, first), np.where(tiny, 1 / 12, second)
-    return psi, first * depth, second * depth * depth
+    return np.array([psi, first * depth, second * depth * depth]).reshape(3, -1)
 
 
 def _series(g: Array, v: Array) -> tuple[Array, Array, Array]:

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from analytic._errors import Array
+from analytic._errors import Array, InputError
 from analytic._fitting.design import Design
 from analytic._fitting.spec import Spec
 from analytic._fitting.stack import Sketch
@@ -47,7 +47,10 @@ class NumericalDerivatives:
             law = self._spec.law(self._params(theta))
         except (ValueError, OverflowError):
             return -math.inf
-        return float(self._log_likelihood(law))
+        try:
+            return float(self._log_likelihood(law))
+        except InputError:  # a step too far has made its hazard negative
+            return -math.inf
 
     def _values(self, thetas: Array) -> Array:
         """Return `value` for each row, in one pass where the law takes columns of parameters."""

@@ -43,7 +43,7 @@ def maximise(
         step, concave = _direction(theta, gradient, hessian, lower, upper)
         gain = (step * gradient).sum(axis=1)
         over = (gain < _GAIN) | (length < _SHORTEST) | (remaining == 0)
-        if over.any():
+        if np.count_nonzero(over):
             small = (np.abs(step) <= _STEP * (1 + np.abs(theta))).all(axis=1)
             found = (gain < _GAIN) & small & concave
             final = found & (iterations > 0)  # the last step is too short to need checking
@@ -74,7 +74,7 @@ def _direction(
 ) -> tuple[Array, np.ndarray]:
     """Return the Newton step, with those parameters held that would leave their bounds."""
     low, high = theta <= lower, theta >= upper
-    if not (low | high).any():
+    if not np.count_nonzero(low | high):
         return _ascent(gradient, hessian)
     held = (low & (gradient < 0)) | (high & (gradient > 0))
     while True:
@@ -96,14 +96,14 @@ def _ascent(gradient: Array, hessian: Array) -> tuple[Array, np.ndarray]:
     curvature, axes = np.linalg.eigh(hessian * scale[:, :, None] * scale[:, None, :])
     axes *= scale[:, :, None]
     along = (gradient[:, None, :] @ axes)[:, 0] / np.maximum(np.abs(curvature), _FLAT)
-    return (axes @ along[:, :, None])[:, :, 0], curvature.max(axis=1) < -_FLAT
+    return (axes @ along[:, :, None])[:, :, 0], (curvature < -_FLAT).all(axis=1)
 
 
 def _advance(theta: Array, step: Array, length: Array, lower: Array, upper: Array) -> Array:
     """Take a share of the step, and stop exactly on a bound that is in the way."""
     trial = theta + length[:, None] * step
     outside = (trial < lower) | (trial > upper)
-    if not outside.any():
+    if not np.count_nonzero(outside):
         return trial
     wall = np.clip(trial, lower, upper)
     room = np.where(outside, (wall - theta) / np.where(outside, step, 1.0), length[:, None])

@@ -71,11 +71,17 @@ def sketch(stack: Stack, births: Births, entry_age: float, safe_age: float) -> S
     at_risk[1:] -= np.maximum(stack.z[:-1], safe_age)
     at_risk[first] = 0
     log_rate = log_rate_of(births, entry)
-    terms = np.array([x, cohort, log_rate, at_risk, cohort * x, cohort * log_rate, cohort * cohort])
-    mean_x, centre, level, reign, xs, ls, ss = np.add.reduceat(terms, first, axis=1) / n
-    spread = np.maximum(ss - centre * centre, 1e-12)
+    # Trends are taken against the date of death: against the cohort, long lives would bias them.
+    date, heir = cohort + x, np.maximum(stack.z, safe_age)
+    terms = np.array(
+        [x, cohort, log_rate, at_risk, heir, date * heir, date * log_rate, date * date]
+    )
+    mean_x, centre, level, reign, mean_z, zd, ld, dd = np.add.reduceat(terms, first, axis=1) / n
+    middle = centre + mean_x
+    spread = np.maximum(dd - middle * middle, 1e-12)
+    rise, growth = (zd - middle * mean_z) / spread, (ld - middle * level) / spread
     hazard = (1 - 1 / n) / np.maximum(reign, 1e-12)
     # About one person outlives a holder's age at death: rate * exp(-depth) / hazard = exp(-0.577).
     depth = np.logaddexp(1.0, level - np.log(hazard) + np.euler_gamma)
-    gain = (hazard * (xs - centre * mean_x) - (ls - centre * level) * (1 - 1 / depth)) / spread
+    gain = (hazard * rise - growth * (1 - 1 / depth)) / np.maximum(1 - rise, 0.5)
     return Sketch(np.maximum(mean_x, 1e-9), origin + centre, hazard, depth, gain)

@@ -9,7 +9,7 @@ from scipy.integrate import quad
 from scipy.stats import chi2
 
 import simlongevity as sl
-from tests.models import HISTORY, SCENARIOS, WORLD, Weibull
+from tests.models import HISTORY, SCENARIOS, WORLD, Exponential, Weibull
 
 LAWS = ["gamma-gompertz", "gompertz", "no-trend", "bend", "plateau", "pareto"]
 
@@ -197,3 +197,22 @@ def test_the_worlds_births_on_a_filtered_list_give_a_warning():
     with pytest.warns(sl.DataWarning, match="sex = M.*world's births"):
         sl.fit(history)
     assert sl.fit(history, births=sl.ExponentialBirths(3200, 0.005)).converged
+
+
+@pytest.mark.parametrize("law", ["gamma-gompertz", "plateau"])
+def test_with_everything_held_the_fit_is_the_likelihood(law):
+    model = sl.fit(HISTORY, law=law).model
+    result = sl.fit(HISTORY, law=law, fixed=vars(model.lifespan))
+    assert (result.converged, result.free) == (True, ())
+    assert result.log_likelihood == pytest.approx(sl.log_likelihood(model, HISTORY), abs=1e-7)
+
+
+def test_a_single_parameter_has_a_profile_interval():
+    model = sl.Model(sl.ExponentialBirths(3), Exponential(0.5))
+    history = sl.simulate(model, 0, 500, seed=1)[0]
+    for result, name in (
+        (sl.fit(history, births=model.births, law=Exponential(1)), "mu"),
+        (sl.fit(HISTORY, fixed={"alpha": 0.012, "gamma": 0.08}), "K"),
+    ):
+        wald = result.interval(name, method="wald")
+        assert result.interval(name) == pytest.approx(wald, rel=0.01)
