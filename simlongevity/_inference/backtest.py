@@ -174,7 +174,8 @@ def backtest(
     require_history(history)
     if len(history) < 2 or history.t[-1] == history.t[0]:
         raise InputError(f"too few handovers for a backtest: the history has {len(history)}")
-    resolution = _round((history.t[-1] - history.t[0]) / (len(history) - 1))
+    reigns = np.diff(history.t)  # their mean is taken from the median, which one gap cannot move
+    resolution = _round(float(np.median(reigns[reigns > 0])) / math.log(2))
     horizon = _STEPS * resolution if horizon is None else number("horizon", horizon, above=0)
     tail = (1 - number("confidence", confidence, above=0, below=1)) / 2
     dates = (

@@ -75,7 +75,8 @@ def check_cut_off(people: People, history: History, account: Account) -> None:
         advice = f" The {len(later):,} from {option('since', start)} on are free of this."
     account.warnings.append(
         f"{said} At {len(affected):,} of {len(history):,} handovers the successor was younger than "
-        f"that, so the true holder may be missing, which biases a fit.{advice}"
+        f"that, so the true holder may be missing, which biases a fit. A fit with "
+        f"{option('min_lifespan', int(age) if age == int(age) else age)} allows for that.{advice}"
     )
 
 

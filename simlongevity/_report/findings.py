@@ -27,7 +27,9 @@ def date(value: float, history: sl.History) -> str:
 
 def _probability(value: float) -> str:
     return (
-        "below 0.00001" if value < 1e-5 else f"{float(f'{value:.2g}'):.6f}".rstrip("0").rstrip(".")
+        "less than 0.00001"
+        if value < 1e-5
+        else f"{float(f'{value:.2g}'):.6f}".rstrip("0").rstrip(".")
     )
 
 
@@ -78,6 +80,13 @@ def _misfit(study: Study) -> Iterator[str]:
             f"The {study.comparison.best} law describes the data better, with an AIC lower by "
             f"{gain:.1f}."
         )
+        tests = study.comparison.tests
+        doubtful = (tests["alternative"] == study.comparison.best) & (tests["p_value"] >= _LEVEL)
+        for row in tests[doubtful].itertuples():
+            yield (
+                f"That may be chance: a test of it against the {row.null} law gives "
+                f"p = {_probability(row.p_value)}."
+            )
         behind = study.tables["models"]["delta_aic"][1:]
         if close := list(behind.index[behind < CLEARLY_BETTER]):
             verb = "laws do" if close[1:] else "law does"
@@ -131,8 +140,8 @@ def _backtest(study: Study) -> Iterator[str]:
     if own["forecasts"]:
         warning = ", so its forecasts may be too confident" * bool(own["coverage"] < level - 0.1)
         yield (
-            f"The fitted law's {level:.0%} intervals held {own['coverage']:.0%} of the later "
-            f"ages{warning}."
+            f"The fitted law's {level:.0%} intervals held {own['coverage']:.0%} of "
+            f"{own['forecasts']:.0f} later ages{warning}."
         )
 
 

@@ -1,5 +1,6 @@
 """From shared options to a history, the arguments of a fit, and a model."""
 
+import warnings
 from argparse import Namespace
 from typing import Any
 
@@ -22,7 +23,10 @@ def history_from(args: Namespace) -> sl.History:
     else:
         if "where" in given:
             given["where"] = dict(given["where"])
-        history = sl.read_history(args.file, **options, **given)
+        with warnings.catch_warnings():
+            if args.min_lifespan is not None:  # the warning's advice is taken
+                warnings.filterwarnings("ignore", "The list looks cut off", sl.DataWarning)
+            history = sl.read_history(args.file, **options, **given)
     for sentence in describe(history):
         note(sentence)
     return history

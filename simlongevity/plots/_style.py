@@ -46,6 +46,7 @@ def axes(ax: Axes | None, x_label: str, y_label: str) -> Axes:
     ax.grid(color="#E6E6E6", linewidth=0.6)
     ax.set_axisbelow(True)
     ax.ticklabel_format(useOffset=False)
+    ax.locator_params(axis="x", steps=[1, 2, 5, 10])  # a step of 2.5 makes dates too long to fit
     return ax
 
 

@@ -6,6 +6,7 @@ import shlex
 import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -143,3 +144,13 @@ def test_reproduce_gives_rows_and_figures(tmp_path):
     rows = run("reproduce --json --out paper").json["rows"]
     assert {"name", "paper", "ours"} <= rows[0].keys()
     assert len(list((tmp_path / "paper" / "figures").iterdir())) == 5 * 3
+
+
+def test_a_cut_off_list_draws_a_warning_until_it_is_allowed_for():
+    rng = np.random.default_rng(1)
+    born = 1900 + np.log(rng.random(2000)) / 0.09
+    died = born + 110 + rng.exponential(1.3, 2000)
+    pd.DataFrame({"born": born, "died": died}).to_csv("register.csv", index=False)
+    assert "--min-lifespan 110" in run("fit register.csv").err
+    allowed = run("fit register.csv --min-lifespan 110")
+    assert (allowed.status, "cut off" in allowed.err) == (0, False)
