@@ -221,7 +221,9 @@ def _holders_of(frame: Any, start: float, end: float, n: int | None, entry_age: 
         raise InputError(
             f"the runs need one column named {missing[0]}; their columns are {columns}"
         )
-    born, died = numbers("born", _floats(frame, "born")), _floats(frame, "died")
+    born, died = _floats(frame, "born"), _floats(frame, "died")
+    for i in np.flatnonzero(~np.isfinite(born))[:1]:
+        raise InputError(f"row {i + 1}, column born: {born[i]} is not a decimal year")
     died = np.where(np.isnan(died), np.inf, died)
     for i in np.flatnonzero(died < born + entry_age - 1e-9)[:1]:
         raise InputError(

@@ -36,10 +36,10 @@ def require_format(data: Any, kind: str, path: Path) -> None:
     """Refuse stored data of another kind, or from a later release."""
     if not is_format(data, kind):
         raise InputError(f"{path} is not a simlongevity {kind} file")
-    if data.get("format_version") != VERSIONS[kind]:
+    if (version := data.get("format_version")) != VERSIONS[kind]:
         raise InputError(
-            f"{path} has format version {data.get('format_version')!r}, and this release reads "
-            f"version {VERSIONS[kind]}: upgrade simlongevity"
+            f"{path} has format version {version!r}, and this release reads the number "
+            f"{VERSIONS[kind]}" + ": upgrade simlongevity" * isinstance(version, int)
         )
 
 

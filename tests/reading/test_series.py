@@ -14,6 +14,7 @@ from tests.reading.lists import save
         'Live births\n\nCountry,Year,Births\nX,1950,"987,654"\nX,1951,"1,200,300.5"\nTotal,,"2,1"',
         "Jahr;Geburten\n1950;987.654\n1951;1.200.300,5\nQuelle: Archiv\n",
         "987 654\t1950\n1\u202f200\u202f300,5\t1951\n",
+        "# Exported,2020-05-07\n# Source,Archive\nyear,births\n1950,987654\n1951,1200300.5\n",
         ",year,n\n0,1950,987654[1]\n1,1951,1.2003005e6\n",
     ],
 )
