@@ -96,7 +96,7 @@ def _ascent(gradient: Array, hessian: Array) -> tuple[Array, np.ndarray]:
     curvature, axes = np.linalg.eigh(hessian * scale[:, :, None] * scale[:, None, :])
     axes *= scale[:, :, None]
     along = (gradient[:, None, :] @ axes)[:, 0] / np.maximum(np.abs(curvature), _FLAT)
-    return (axes @ along[:, :, None])[:, :, 0], (curvature < -_FLAT).all(axis=1)
+    return (axes @ along[:, :, None])[:, :, 0], curvature.max(axis=1, initial=-1.0) < -_FLAT
 
 
 def _advance(theta: Array, step: Array, length: Array, lower: Array, upper: Array) -> Array:

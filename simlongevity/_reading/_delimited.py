@@ -74,7 +74,9 @@ def _separator(text: str) -> str:
     """Return the separator that leaves the most of the text as whole dates and numbers."""
     lines = list(islice((line[:5000] for line in _lines(text[:500_000]) if line.strip()), 100))
     scores = {mark: _score(lines, mark) for mark in _SEPARATORS if mark in "".join(lines)}
-    best = max(scores, key=lambda mark: scores[mark], default=",")
+    # A mark that splits only a title must not win by leaving "1950,987654" whole, as a decimal.
+    usual = [mark for mark, (digits, rows) in scores.items() if digits and rows >= len(lines) / 2]
+    best = max(usual or scores, key=lambda mark: scores[mark], default=",")
     # Spaces also occur within dates and names, so they separate only where nothing else does.
     values, regular = scores[best] if scores else _score(lines, best)
     for spaces in (_ALIGNED, _SPACE):

@@ -60,3 +60,8 @@ def test_read_table(tmp_path):
     pd.testing.assert_frame_equal(table, pd.DataFrame(expected))
     table.to_parquet(tmp_path / "runs.parquet")
     pd.testing.assert_frame_equal(read_table(tmp_path / "runs.parquet"), table)
+
+
+def test_a_colon_in_a_title_is_no_separator(tmp_path):
+    text = "# Exported: 2020-05-07\nyear,births\n1950,987654\n1951,991234\n"
+    assert read_yearly_series(save(tmp_path, text))[1].tolist() == [987654, 991234]
