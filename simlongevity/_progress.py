@@ -17,8 +17,10 @@ def progress() -> Iterator[None]:
     from rich.progress import Progress
 
     console = Console(stderr=True)
-    live = console.is_terminal or console.is_jupyter
-    with Progress(console=console, transient=True, redirect_stdout=False, disable=not live) as bars:
+    if not (console.is_terminal or console.is_jupyter):
+        yield
+        return
+    with Progress(console=console, transient=True, redirect_stdout=False) as bars:
         token = _display.set(bars)
         try:
             yield

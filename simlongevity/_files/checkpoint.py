@@ -1,6 +1,7 @@
 """The folder in which an unfinished job keeps its progress."""
 
 import hashlib
+import io
 import json
 import shutil
 import zipfile
@@ -40,8 +41,10 @@ class Checkpoint:
 
     def save(self, name: str, arrays: dict[str, Any]) -> None:
         """Store arrays under a name."""
-        with whole_file(self.folder / f"{name}.npz") as temporary, temporary.open("wb") as file:
-            np.savez(file, **arrays)
+        archive = io.BytesIO()  # on a full disk, older NumPy leaves a file's archive half open
+        np.savez(archive, **arrays)
+        with whole_file(self.folder / f"{name}.npz") as temporary:
+            temporary.write_bytes(archive.getbuffer())
 
     def load(self, name: str) -> dict[str, np.ndarray] | None:
         """Return what was stored under a name, or None if it is missing or damaged."""

@@ -26,7 +26,7 @@ def test_the_version():
     assert run("--version") == (0, f"simlongevity {sl.__version__}\n", "")
 
 
-@pytest.mark.parametrize("command", COMMANDS[1:])  # the study's is the report's own test
+@pytest.mark.parametrize("command", COMMANDS[1:-1])  # the other two stand in the docs too
 def test_the_example_in_each_help_text_works(command):
     program, *example = shlex.split(run(f"{command} --help").out.split("example:")[1])
     outcome = run("", *example, "--json")
@@ -138,6 +138,15 @@ def test_a_folder_is_refreshed_but_an_edited_file_is_kept(tmp_path):
     assert (outcome.status, "recovery.csv exists" in outcome.err) == (2, True)
     assert before == {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
     assert (folder / "notes.txt").read_text() == "mine"
+
+
+def test_long_work_shows_a_bar_on_a_terminal(monkeypatch):
+    line = "simulate --n 50000 --method jump --years 2000 --json --n-jobs 1"
+    assert run(line).err == ""
+    monkeypatch.setenv("FORCE_COLOR", "1")  # Rich then takes any stream for a terminal
+    monkeypatch.setenv("TERM", "xterm")
+    outcome = run(line)
+    assert ("Simulating" in outcome.err, outcome.json["n"]) == (True, 50_000)
 
 
 def test_reproduce_gives_rows_and_figures(tmp_path):
