@@ -38,9 +38,9 @@ def measure() -> list[Row]:
 def _register(folder: Path, people: int) -> Path:
     """Write people of all ages in no order; those who would die after 2020 are living."""
     rng = np.random.default_rng(people)
-    born = np.datetime64("1820-01-01") + rng.integers(0, 130 * 365, people)
+    born = np.datetime64("1820-01-01") + rng.integers(0, 130 * 365, people).astype("timedelta64[D]")
     lifespan = np.log1p(rng.exponential(size=people) * 0.09 / 5e-5) / 0.09
-    died = born + (lifespan * 365.25).astype(int)
+    died = born + (lifespan * 365.25).astype("timedelta64[D]")
     path = folder / f"register_{people}.csv"
     columns = {
         "name": [f"Person {i}" for i in range(people)],

@@ -113,7 +113,13 @@ def years_of(year: NDArray[np.integer], parts: NDArray[np.int32]) -> Array:
     month, day = parts[:, 1], parts[:, 2]
     months = ((year.astype(np.int64) - 1970) * 12 + month - 1).astype("datetime64[M]")
     dates = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
-    possible = (year > 0) & (month >= 1) & (month <= 12) & (day >= 1) & (dates < months + 1)
+    possible = (
+        (year > 0)
+        & (month >= 1)
+        & (month <= 12)
+        & (day >= 1)
+        & (dates < months + np.timedelta64(1, "M"))
+    )
     return np.where(possible, calendar_years(dates), np.nan)
 
 
