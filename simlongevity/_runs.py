@@ -202,8 +202,8 @@ class Runs(Tabular):
         run, t, y, z = self._deaths()
         end, extinct = np.full(len(self), self.end), np.isnan(z)
         end[run[extinct]] = t[extinct]
-        run, t, y, z = (column[~extinct] for column in (run, t, y, z))
-        return Stack(t, y, z, np.bincount(run, minlength=len(self)), end)
+        t, y, z = (column[~extinct] for column in (t, y, z))
+        return Stack(t, y, z, np.bincount(run[~extinct], minlength=len(self)), end)
 
 
 def require_runs(runs: object) -> None:

@@ -55,8 +55,9 @@ def maximise(
             best.hessian[ended], best.converged[ended] = hessian[over], found[over]
             if over.all():
                 break
-            rows, theta, value, gradient, hessian, step, length = (
-                part[~over] for part in (rows, theta, value, gradient, hessian, step, length)
+            rows, length = rows[~over], length[~over]
+            theta, value, gradient, hessian, step = (
+                part[~over] for part in (theta, value, gradient, hessian, step)
             )
         trial = _advance(theta, step, length, lower, upper)
         new = objective(trial, None if len(rows) == len(start) else rows)

@@ -198,7 +198,7 @@ class Plan:
     def _over_cells(self, f: Callable[[Array], Array]) -> Array:
         """Return the highest value of `f` in each cell."""
         values = f(np.linspace(self.first_born, self.last_born, 2 * self._cells + 1))
-        highest = np.max([values[:-1:2], values[1::2], values[2::2]], axis=0)
+        highest = np.maximum(np.maximum(values[:-1:2], values[1::2]), values[2::2])
         breaks = self.model._cohort_breaks
         breaks = breaks[(breaks > self.first_born) & (breaks < self.last_born)]
         for born in (breaks - 1e-9 * self._cell, breaks + 1e-9 * self._cell):

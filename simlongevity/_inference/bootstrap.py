@@ -31,7 +31,7 @@ def replicate(result: FitResult, n: int, seed: int, n_jobs: int) -> Stack:
     return simulate(result.model, start, history.end, n, seed, "jump", n_jobs)._stack()
 
 
-def bootstrap_p_value(observed: float, simulated: Array) -> float:
+def bootstrap_p_value(observed: float, simulated: np.ndarray) -> float:
     """Return the share of statistics, the observed one included, that are at least as large."""
     if not len(simulated):
         return math.nan

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import SupportsInt
 
 from analytic._errors import DataWarning
 from analytic._history import Source
@@ -22,7 +23,7 @@ class Account:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def leave_out(self, reason: str, rows: float) -> None:
+    def leave_out(self, reason: str, rows: SupportsInt) -> None:
         """Count `rows` more rows as left out for `reason`."""
         if rows:
             self.left_out[reason] = self.left_out.get(reason, 0) + int(rows)
@@ -53,7 +54,7 @@ def quoted(text: object) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def counted(count: float, noun: str, plural: str = "") -> str:
+def counted(count: SupportsInt, noun: str, plural: str = "") -> str:
     """Return "1 row" or "1,200 rows"."""
     return f"{int(count):,} {noun if count == 1 else plural or noun + 's'}"
 

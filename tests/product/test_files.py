@@ -1,5 +1,6 @@
 """Model files and run files: they come back whole, or are refused with the cause."""
 
+import dataclasses
 import json
 
 import pytest
@@ -9,6 +10,9 @@ from tests.models import DATA, SCENARIOS, WORLD
 
 STORED = DATA / "formats" / "v1"  # written by release 0.1.0, and never to be edited
 MODELS = {name: scenario.model for name, scenario in SCENARIOS.items() if name != "own-laws"}
+# The last digit of a table's own trend depends on the machine, so give the stored one.
+TABLE = dataclasses.replace(MODELS["births-table"].births, kappa=0.011315521478837163)
+MODELS["births-table"] = sl.Model(TABLE, WORLD.lifespan)
 MODELS["thinned"] = WORLD.with_entry_age(60)
 
 
@@ -50,7 +54,7 @@ def test_runs_come_back_equal_with_their_origin(name, ending, tmp_path):
         write()
         back = sl.read_runs(path)
         assert back == runs
-        assert back.model == MODELS.get(name)
+        assert back.model == MODELS.get(name)  # a user's law is recorded, but not rebuilt
         assert back.provenance.items() >= {"seed": 4, "format_version": 1}.items()
         assert back.provenance["package_version"] == sl.__version__
     assert list(tmp_path.iterdir()) == [path]
