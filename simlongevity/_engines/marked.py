@@ -108,9 +108,10 @@ def _draw_band(
     """Return the gap, birth and death of everyone in a band, on gaps that are laid end to end."""
     low, high = plan.height(band - 1), plan.height(band)
     ends = width.cumsum()
-    places, up = rng.random((2, rng.poisson((high - low) * ends[-1])))
-    places.sort()
-    places *= ends[-1]
+    count = rng.poisson((high - low) * ends[-1])
+    # Sums of exponentials, scaled by one more, are sorted uniforms with no sort.
+    sums, up = np.log(uniforms(rng, count + 1)).cumsum(), rng.random(count)
+    places = sums[:-1] * (ends[-1] / sums[-1])
     # Both are sorted, so this is one merge: each point's rank counts the gaps that end before it.
     order = np.argsort(np.concatenate([ends[:-1], places]), kind="stable")
     gap = (order >= len(ends) - 1).nonzero()[0] - np.arange(len(places))
