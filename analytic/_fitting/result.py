@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from analytic._display import Tabular
 from analytic._errors import InputError, numbers, one_of
-from analytic._fitting.estimate import DEGENERATE
+from analytic._fitting.estimate import DEGENERATE, estimate, shape_grids
 from analytic._fitting.profile import knot_interval, normal_quantile, profile_limit, refit_holding
 from analytic._fitting.smooth import Estimates
 from analytic._fitting.spec import Spec
@@ -55,6 +56,7 @@ class FitResult(Tabular):
         self.at_bound = tuple(name for name in self.free if self.params[name] in spec.bounds(name))
         on_bound = "".join(f", with {name} on its bound" for name in self.at_bound)
         self.message = problem or f"converged{on_bound}"
+        self._intervals: dict[tuple[str, float], tuple[float, float]] = {}
 
     def __repr__(self) -> str:
         return str(self)
@@ -107,6 +109,12 @@ class FitResult(Tabular):
                     value * np.exp(ends) if logged else np.clip(value + ends, *spec.bounds(name))
                 )
             return float(low), float(high)
+        if (name, z) not in self._intervals:
+            self._intervals[name, z] = self._profile_interval(name, z, reach)
+        return self._intervals[name, z]
+
+    def _profile_interval(self, name: str, z: float, reach: float) -> tuple[float, float]:
+        spec, value = self._spec, self.params[name]
         stack, top = Stack.of([self.history]), self.log_likelihood
         if name == "knot" and spec.template is None:
             return knot_interval(stack, spec, value, top - z * z / 2)
@@ -120,7 +128,7 @@ class FitResult(Tabular):
         Args:
             name: Any parameter, a fixed one such as b included.
             values: Where to evaluate. By default 25 values across the 99.5% interval or, for a
-                fixed parameter, from a third of its value to ten times it.
+                fixed parameter, across a wide range that holds its value.
 
         Returns:
             The columns `name`, log_likelihood and converged, and the other estimates.
@@ -140,12 +148,31 @@ class FitResult(Tabular):
         return pd.DataFrame(rows)
 
     def _profile_grid(self, name: str) -> np.ndarray:
-        value = self._values[name]
-        low, high = self.interval(name, 0.995) if name in self.free else (value / 3, value * 10)
-        if not 0 < abs(high - low) < math.inf or (name == "onset" and self._spec.template is None):
-            raise InputError(f"there is no natural range for a profile in {name}: give values")
+        low, high = self._profile_range(name)
+        if not 0 < abs(high - low) < math.inf:
+            state = "" if self.converged else f", since the fit did not converge ({self.message})"
+            raise InputError(f"a profile in {name} has no natural range{state}")
         spread = np.geomspace if self._spec.is_positive(name) and low > 0 else np.linspace
         return spread(low, high, 25)
+
+    def _profile_range(self, name: str) -> tuple[float, float]:
+        spec, value, stack = self._spec, self._values[name], Stack.of([self.history])
+        built_in = spec.template is None
+        if built_in and name == "onset":
+            low, high = np.quantile(stack.y, [0, 0.9]) - spec.entry_age
+            return min(low, value), max(high, value)
+        if name in self.free and self.converged:
+            return self.interval(name, 0.995)
+        if built_in and (name == "c" or (name == "b" and name in self.free)):
+            grid = shape_grids(stack, spec)[name]
+            return grid[0], grid[-1]
+        if name in self.free:
+            return math.nan, math.nan
+        if value and name != "knot":
+            return value / 3, value * 10
+        freed = replace(spec, fixed={k: v for k, v in spec.fixed.items() if k != name})
+        low, high = FitResult(self.history, freed, estimate(stack, freed)).interval(name, 0.995)
+        return min(low, value), max(high, value)
 
     def to_frame(self, confidence: float = 0.95) -> pd.DataFrame:
         """Return estimate, stderr, the profile interval (low, high) and status, by parameter."""

@@ -109,4 +109,6 @@ def bootstrap(
 ) -> Bootstrap:
     """Simulate `n` histories from a converged fit over its own window, and refit each alike."""
     require_converged(result)
-    return Bootstrap(result, whole("n", n, at_least=2), choose_seed(seed), n_jobs)
+    return Bootstrap(
+        result, whole("the number of replicates", n, at_least=2), choose_seed(seed), n_jobs
+    )

@@ -216,3 +216,23 @@ def test_a_single_parameter_has_a_profile_interval():
     ):
         wald = result.interval(name, method="wald")
         assert result.interval(name) == pytest.approx(wald, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("options", "name"),
+    [
+        ({}, "c"),
+        ({"b": None}, "b"),
+        ({"law": "gompertz"}, "gamma"),
+        ({"law": "no-trend"}, "alpha"),
+        ({"law": "plateau"}, "onset"),
+        ({"law": "bend", "fixed": {"knot": 1880}}, "knot"),
+    ],
+    ids=str,
+)
+def test_a_held_or_degenerate_parameter_has_a_profile_of_its_own_range(options, name):
+    result = sl.fit(HISTORY, **options)
+    profile = result.profile(name)
+    assert profile[name].min() <= getattr(result.model.lifespan, name) <= profile[name].max()
+    assert profile["converged"].mean() > 0.8
+    assert profile["log_likelihood"].max() > result.log_likelihood - 0.1
