@@ -56,13 +56,15 @@ def to_year(when: dt.date | float, convention: str = "calendar") -> float:
     return float(convert(np.array([when], dtype="datetime64[D]"))[0])
 
 
+def _new_years_days(year: Dates) -> tuple[Dates, Dates]:
+    """Return the first day of each year, and of the next."""
+    return year.astype("datetime64[D]"), (year + np.timedelta64(1, "Y")).astype("datetime64[D]")
+
+
 def calendar_years(dates: Dates) -> Array:
     """Return the year plus the share of it that has passed when each date begins."""
     year = dates.astype("datetime64[Y]")
-    start, stop = (
-        year.astype("datetime64[D]"),
-        (year + np.timedelta64(1, "Y")).astype("datetime64[D]"),
-    )
+    start, stop = _new_years_days(year)
     return (year.astype(np.int64) + 1970) + (dates - start) / (stop - start)
 
 
@@ -70,10 +72,7 @@ def calendar_dates(years: ArrayLike) -> Dates:
     """Return the dates in which decimal years fall: the inverse of `calendar_years`."""
     whole, share = np.divmod(np.asarray(years, dtype=float), 1)
     year = (whole.astype(np.int64) - 1970).astype("datetime64[Y]")
-    start, stop = (
-        year.astype("datetime64[D]"),
-        (year + np.timedelta64(1, "Y")).astype("datetime64[D]"),
-    )
+    start, stop = _new_years_days(year)
     return start + np.floor(share * (stop - start).astype(float) + 1e-6).astype("timedelta64[D]")
 
 

@@ -68,10 +68,9 @@ def _first_data_row(
     for i in range(start + 1, min(start + _MOST_DETAIL_ROWS, len(rows))):
         if data[i] or not any(data[i + 1 : i + 1 + _MOST_HEADER_ROWS]):
             continue
-        earlier = (rows[k] for k in range(i) if data[k])
-        details = all(_width(row) <= 2 < usual or row[0].startswith("# ") for row in earlier)
+        narrow = all(_width(rows[k]) <= 2 < usual for k in range(i) if data[k])
         first_named = named[i] and not any(named[:start])
-        if all(rows[i][j] for j in columns) and (details or first_named):
+        if all(rows[i][j] for j in columns) and (narrow or first_named):
             return data.index(True, i)
     return start
 
