@@ -1,5 +1,6 @@
 """From shared options to a history, the arguments of a fit, and a model."""
 
+import re
 import warnings
 from argparse import Namespace
 from typing import Any
@@ -24,8 +25,9 @@ def history_from(args: Namespace) -> sl.History:
         if "where" in given:
             given["where"] = dict(given["where"])
         with warnings.catch_warnings():
-            if args.min_lifespan is not None:  # the warning's advice is taken
-                warnings.filterwarnings("ignore", "The list looks cut off", sl.DataWarning)
+            if args.min_lifespan is not None:  # only the warning whose advice is taken
+                heeded = re.escape(f"The list looks cut off at age {args.min_lifespan:g}:")
+                warnings.filterwarnings("ignore", heeded, sl.DataWarning)
             history = sl.read_history(args.file, **options, **given)
     for sentence in describe(history):
         note(sentence)

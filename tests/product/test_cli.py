@@ -161,5 +161,6 @@ def test_a_cut_off_list_draws_a_warning_until_it_is_allowed_for():
     died = born + 110 + rng.exponential(1.3, 2000)
     pd.DataFrame({"born": born, "died": died}).to_csv("register.csv", index=False)
     assert "--min-lifespan 110" in run("fit register.csv").err
+    assert "cut off at age 110" in run("fit register.csv --min-lifespan 100").err
     allowed = run("fit register.csv --min-lifespan 110")
     assert (allowed.status, "cut off" in allowed.err) == (0, False)
