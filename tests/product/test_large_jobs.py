@@ -105,6 +105,19 @@ def test_dask_gives_the_same_runs_and_fits(local, unbroken):
     assert estimates.equals(sl.bootstrap(result, 41, 1).estimates)
 
 
+def test_a_worker_with_another_version_is_refused(local):
+    def claim(version):
+        __import__("simlongevity").__version__ = version
+
+    with local.get_client() as client:
+        client.run(claim, "0.0.1")
+        try:
+            outcome = run(f"simulate --scheduler {local.scheduler_address}")
+        finally:
+            client.run(claim, sl.__version__)
+    assert (outcome.status, "and has 0.0.1" in outcome.err) == (2, True)
+
+
 def test_the_scheduler_option(local):
     line = "simulate --n 70000 --seed 1 --method jump --json"
     with local.get_client() as client:
