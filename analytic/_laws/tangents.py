@@ -15,6 +15,7 @@ import numpy as np
 from analytic._core import Array
 
 _FORMULAS = {"cumulative_hazard", "inverse_cumulative_hazard", "log_level"}
+_AT_THE_ONSET = 1e-13  # of a date: what rounding can add to the years beyond the onset
 _LOOSEST = 10  # the highest hazard at entry, in paces, for which a tangent is worth using
 
 
@@ -177,8 +178,10 @@ class _TailTangent(Tangent):
             years = in_tail * (1 / law.level)
             slope += law.level
         until = born + years
+        # A spent bound ends exactly at the onset. Rounding must not choose the side: that would
+        # add a step to the run, and so change every later random number of its block.
+        young = (years <= _AT_THE_ONSET * (law.onset + np.abs(born))).nonzero()[0]
         years += law.onset
-        young = (until <= born).nonzero()[0]
         if len(young):
             years[young] = np.log1p(h[young] / scale[young]) / law.b
             slope[young] = (law.b + law.alpha) * h[young] + self._highest_level

@@ -217,8 +217,9 @@ def test_replicates_that_the_data_rule_out_get_no_weight():
         [sl.record_time(model, *given).cdf([low, high, 2080]) for model in kept], axis=0
     )
     assert exact[:2] == pytest.approx([0.05, 0.95], abs=1e-5)
-    # Over seeds the interval is 2029 to about 2080, and this chance has a deviation of 0.012.
-    assert (math.floor(low), exact[2]) == pytest.approx((2029, 0.95), abs=0.04)
+    # Rounding can change the replicates, so the forecast is held to those that it was made from.
+    chance = forecast.chances([history.record], [2080]).probability.item()
+    assert chance == pytest.approx(exact[2], abs=1e-5)
 
 
 def test_an_unreliable_posterior_is_refused():
