@@ -11,6 +11,7 @@ from analytic._core import (
     ShortHistoryWarning,
     UnsuitedBirthsWarning,
 )
+from analytic._data import History, Register, Source, log_likelihood
 from analytic._distributions import (
     Count,
     DelayApproximation,
@@ -49,7 +50,6 @@ from analytic._laws import (
 )
 from analytic._life_tables import LifeTable
 from analytic._model import Model, published_model
-from analytic._observations import History, Register, Source, log_likelihood
 from analytic._tails import TailFit, TailWarning, fit_tail
 
 __all__ = [

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import simlongevity as sl
-from analytic._observations import complete_years, succession_of
+from analytic._data import complete_years, succession_of
 
 TRIES = 300
 

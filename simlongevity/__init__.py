@@ -56,12 +56,10 @@ from analytic import (
     successor_age,
     survival_integral,
 )
-from simlongevity._files import load_model, save_model
-from simlongevity._inference import (
+from simlongevity._experiments import (
     Backtest,
     Bootstrap,
     Comparison,
-    Forecast,
     GoodnessOfFit,
     RatioTest,
     backtest,
@@ -74,6 +72,8 @@ from simlongevity._inference import (
     residuals,
     surprises,
 )
+from simlongevity._files import load_model, save_model
+from simlongevity._forecast import Forecast
 from simlongevity._posterior import OnsetWarning, Posterior, PosteriorWarning, Priors, posterior
 from simlongevity._projection import Projection, project
 from simlongevity._reading import (

@@ -1,5 +1,6 @@
 """What all else builds on: errors, display, quadrature and roots."""
 
+from analytic._core.attach import method_of
 from analytic._core.display import Tabular, columns_of, html_table, text_table
 from analytic._core.errors import (
     ArgumentWarning,
@@ -48,6 +49,7 @@ __all__ = [
     "html_table",
     "keep_heap_warm",
     "mesh",
+    "method_of",
     "number",
     "numbers",
     "one_of",

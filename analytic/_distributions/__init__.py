@@ -7,6 +7,7 @@ from analytic._distributions.ages import (
     peak_age,
     successor_age,
 )
+from analytic._distributions.conditioned import SCORES, TABLES, ConditionedEnsemble, KnownState
 from analytic._distributions.counts import Count, numbers_alive, numbers_dying
 from analytic._distributions.crowds import (
     OldestDeath,
@@ -17,7 +18,6 @@ from analytic._distributions.crowds import (
 from analytic._distributions.delay import DelayApproximation, delay_approximation
 from analytic._distributions.distribution import Distribution
 from analytic._distributions.ensemble import Ensemble
-from analytic._distributions.outlook import SCORES, TABLES, Outlook, Present
 from analytic._distributions.predicted_ages import (
     OldestAges,
     PredictedOldestAge,
@@ -34,19 +34,19 @@ from analytic._distributions.reigns import reign_length, remaining_reign
 __all__ = [
     "SCORES",
     "TABLES",
+    "ConditionedEnsemble",
     "Count",
     "DelayApproximation",
     "Distribution",
     "Ensemble",
+    "KnownState",
     "OldestAge",
     "OldestAges",
     "OldestDeath",
-    "Outlook",
     "PredictedOldestAge",
     "PredictedOldestDeath",
     "PredictedRecordTime",
     "PredictedReign",
-    "Present",
     "RecordTime",
     "chances_reached",
     "delay_approximation",

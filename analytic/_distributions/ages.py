@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from analytic._core import Array, InputError, number, numbers, whole
 from analytic._distributions.distribution import Distribution
+from analytic._distributions.living import LivingByAge, age_limit, holder_log_survival
 from analytic._distributions.poisson import Rank
-from analytic._distributions.population import Population, age_limit, holder_log_survival
 from analytic._model import Model, require_model
 
 
@@ -32,7 +32,7 @@ class OldestAge(Distribution):
         rank: int = 1,
     ) -> None:
         self._label, self._top = label, top
-        self._people = Population(model, t, top)
+        self._people = LivingByAge(model, t, top)
         self._rank = Rank(rank, math.exp(log_stay), -math.expm1(log_stay))
         self.holder_probability = math.exp(log_stay) if rank == 1 else 0.0
         self.empty_probability = float(self._rank.below(np.asarray(self._people.older.total)))
@@ -57,7 +57,7 @@ class OldestAge(Distribution):
 
 class _PeakAge(Distribution):
     def __init__(self, model: Model, t: float) -> None:
-        self._people = Population(model, t)
+        self._people = LivingByAge(model, t)
         self._label = f"Age of a holder who dies at {t:g}"
         self.rate = self._people.peaks.total
         if not self.rate:
@@ -158,5 +158,5 @@ def handover_rate(model: Model, t: ArrayLike) -> Any:
         0.84
     """
     times = numbers("t", t)
-    rates = [Population(model, time).peaks.total for time in times.flat]
+    rates = [LivingByAge(model, time).peaks.total for time in times.flat]
     return np.reshape(rates, times.shape)[()]

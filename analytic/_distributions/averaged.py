@@ -6,14 +6,14 @@ from collections.abc import Callable
 import numpy as np
 
 from analytic._core import Array
+from analytic._distributions.conditioned import ConditionedEnsemble
 from analytic._distributions.distribution import Distribution
-from analytic._distributions.outlook import Outlook
 
 
 class Averaged(Distribution):
     """A distribution whose density and tails are given for each draw, as (draws, points)."""
 
-    _outlook: Outlook
+    _conditioned: ConditionedEnsemble
     _values_at_once = 2**16
 
     @abstractmethod
@@ -36,9 +36,9 @@ class Averaged(Distribution):
 
     def _average(self, each: Callable[[Array], Array], x: Array) -> Array:
         flat, result = x.ravel(), np.zeros(x.size)
-        step = max(self._values_at_once // len(self._outlook.ensemble), 1)
+        step = max(self._values_at_once // len(self._conditioned.ensemble), 1)
         with np.errstate(all="ignore"):
             for first in range(0, len(flat), step):
                 part = slice(first, first + step)
-                result[part] = self._outlook.average(each(flat[part]))
+                result[part] = self._conditioned.average(each(flat[part]))
         return result.reshape(x.shape)

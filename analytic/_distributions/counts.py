@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic._core import Array, number, numbers
+from analytic._distributions.conditioned import ConditionedEnsemble
 from analytic._distributions.distribution import checked_levels, quantile_frame
-from analytic._distributions.outlook import Outlook
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -83,21 +83,23 @@ class Count:
         return np.floor(short), np.ceil(high + 10 * np.sqrt(high) + 30)
 
 
-def numbers_alive(outlook: Outlook, times: Array, age: float) -> list[Count]:
+def numbers_alive(conditioned: ConditionedEnsemble, times: Array, age: float) -> list[Count]:
     """Return the law of the number alive at an age or over, at each time."""
-    years = times - outlook.present.time
-    holder = np.exp(-outlook.holder_hazard(years)) * (outlook.present.age + years >= age)
-    means, weights = outlook.alive(times, age), outlook.ensemble.weights
+    years = times - conditioned.known.time
+    holder = np.exp(-conditioned.holder_hazard(years)) * (conditioned.known.age + years >= age)
+    means, weights = conditioned.alive(times, age), conditioned.ensemble.weights
     return [
         Count(f"Number alive aged {age:g} or over at {t:g}", weights, means[:, i], holder[:, i])
         for i, t in enumerate(times)
     ]
 
 
-def numbers_dying(outlook: Outlook, starts: Array, ends: Array, age: float) -> list[Count]:
+def numbers_dying(
+    conditioned: ConditionedEnsemble, starts: Array, ends: Array, age: float
+) -> list[Count]:
     """Return the law of the number of deaths at an age or over, in each period."""
-    holder = outlook.holder_dies(starts, ends, age)
-    means, weights = outlook.dying(starts, ends, age), outlook.ensemble.weights
+    holder = conditioned.holder_dies(starts, ends, age)
+    means, weights = conditioned.dying(starts, ends, age), conditioned.ensemble.weights
     label = f"Deaths aged {age:g} or over"
     return [
         Count(f"{label} from {start:g} to {end:g}", weights, means[:, i], holder[:, i])

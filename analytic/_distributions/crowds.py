@@ -20,8 +20,8 @@ from analytic._core import (
     window,
 )
 from analytic._distributions.distribution import Distribution
-from analytic._distributions.population import (
-    Population,
+from analytic._distributions.living import (
+    LivingByAge,
     age_limit,
     hazard_ahead,
     highest_age,
@@ -158,7 +158,7 @@ def expected_alive(model: Model, t: ArrayLike, age: ArrayLike | None = None) -> 
     result = np.zeros(times.shape)
     for time in np.unique(times):
         chosen = times == time
-        result[chosen] = Population(model, time).older.above(ages[chosen])
+        result[chosen] = LivingByAge(model, time).older.above(ages[chosen])
     return result[()]
 
 

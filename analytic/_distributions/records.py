@@ -7,7 +7,7 @@ import numpy as np
 from analytic._core import Array, number
 from analytic._distributions.arrivals import Arrivals
 from analytic._distributions.distribution import Distribution
-from analytic._distributions.population import holder_log_survival
+from analytic._distributions.living import holder_log_survival
 from analytic._model import Model, require_model
 
 

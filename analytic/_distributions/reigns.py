@@ -9,8 +9,8 @@ import numpy as np
 from analytic._core import Array, InputError, Integral, mesh, number, panel_nodes, split
 from analytic._distributions.arrivals import Arrivals
 from analytic._distributions.distribution import Distribution
-from analytic._distributions.population import (
-    Population,
+from analytic._distributions.living import (
+    LivingByAge,
     hazard_ahead,
     holder_log_survival,
     with_hazard,
@@ -153,7 +153,7 @@ def reign_length(model: Model, t: float, include_wait: bool = False) -> Distribu
         >>> round(sl.reign_length(sl.published_model(), 2019).mean(), 3)
         1.193
     """
-    people = Population(model, t)
+    people = LivingByAge(model, t)
     label, t = f"Length of a reign that begins at {people.t:g}", people.t
     heirs = (people.heir, people.older.edges)
     if include_wait:
@@ -181,7 +181,7 @@ def remaining_reign(model: Model, t: float, holder_age: float | None = None) -> 
     t = number("t", t)
     label = f"Remaining reign at {t:g}"
     if holder_age is None:
-        people = Population(model, t)
+        people = LivingByAge(model, t)
         return _Reign(label, model, t, (people.oldest, people.older.edges))
     age = number("holder_age", holder_age, at_least=model.entry_age)
     holder_log_survival(model, t - age, age, age)  # refuses an age that nobody reaches

@@ -6,17 +6,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from analytic._core import BirthsWarning, DataWarning, ShortHistoryWarning, UnsuitedBirthsWarning
+from analytic._data import Data, Register
 from analytic._fitting.problem import Problem
 from analytic._laws import ExponentialBirths, TableBirths
-from analytic._model import WORLD_BIRTHS, Population
-from analytic._observations import Data, Register
+from analytic._model import WORLD_BIRTHS, KnownBirths
 
 _SHORT = 20  # deaths: with 5 to 15 handovers, 95% intervals cover about 88%
 _WORLD_HOLDERS_DIE_ABOVE = 95.0  # years: lists whose holders die younger are not the world's
 _ADVICE = "Give this population's births: births= (--births, or --C and --kappa)."
 
 
-def describe_births(population: Population) -> str:
+def describe_births(population: KnownBirths) -> str:
     """Say in a phrase which births a fit took as known."""
     births = population.births
     if _are_the_worlds(population):
@@ -45,16 +45,16 @@ def cautions_for(data: Data, problem: Problem, births_given: bool) -> list[DataW
     return found
 
 
-def _are_the_worlds(population: Population) -> bool:
+def _are_the_worlds(population: KnownBirths) -> bool:
     world = WORLD_BIRTHS.get(population.entry_age)
     return isinstance(population.births, ExponentialBirths) and population.births == world
 
 
 def _misfits(data: Data, problem: Problem, births_given: bool) -> Iterator[BirthsWarning]:
     """Yield the reasons why the births do not suit the data, the plainest first."""
-    population, sketch = problem.population, problem.sketch
+    population, moments = problem.population, problem.moments
     births, deaths = population.births, problem.observations.counts[0]
-    x, hazard, depth = sketch.x.item(), sketch.hazard.item(), sketch.depth.item()
+    x, hazard, depth = moments.x.item(), moments.hazard.item(), moments.depth.item()
     age = x + population.entry_age
     if isinstance(births, TableBirths):
         entry = problem.observations.deaths()[1] + population.entry_age

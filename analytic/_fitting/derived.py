@@ -38,7 +38,7 @@ def derived_frame(
     draws = problem.draws(np.where(logged, best * np.exp(moves), best + moves))
 
     extent, entry_age = problem.extent, problem.population.entry_age
-    age = problem.sketch.x[0] + entry_age
+    age = problem.moments.x[0] + entry_age
     born = np.linspace(extent.first_cohort[0], extent.last_cohort[0], _COHORTS) - entry_age
     ages, centred = np.full(_COHORTS, age), born - born.mean()
     slope = draws.log_survivors(ages, born) @ centred / (centred @ centred)

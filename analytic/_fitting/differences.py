@@ -22,7 +22,7 @@ class NumericalObjective(Objective):
         self._logged = np.array([each.positive for each in described], dtype=bool)
         self._lower, self._upper = np.array([each.limits for each in described]).reshape(-1, 2).T
         self._jacobian = np.tile(np.eye(len(self.names)), (len(problem), 1, 1))
-        for pair, lever in problem.family.levers(problem.sketch, problem.held).items():
+        for pair, lever in problem.family.levers(problem.moments, problem.held).items():
             if set(pair) <= set(self.names):
                 self._jacobian[:, self.names.index(pair[0]), self.names.index(pair[1])] = lever
         linked = np.array([start[name] for name in self.names]).reshape(-1, len(problem)).T

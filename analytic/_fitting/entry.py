@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from analytic._core import InputError, one_of
+from analytic._data import Data
+from analytic._fitting.arguments import DEFAULT_B, DEFAULT_C, DEFAULT_LAW, problem_for
 from analytic._fitting.cautions import cautions_for
 from analytic._fitting.estimation import estimate
-from analytic._fitting.posing import DEFAULT_B, DEFAULT_C, DEFAULT_LAW, problem_for
 from analytic._fitting.result import FitResult
 from analytic._laws import Births, Lifespan
-from analytic._observations import Data
 
 
 def fit(

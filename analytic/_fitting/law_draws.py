@@ -8,7 +8,7 @@ import numpy as np
 
 from analytic._core import Array, Index
 from analytic._laws import Columns, Family, Lifespan, cumulative_hazard_of, signed_hazard_of
-from analytic._model import Draws, Model, Population
+from analytic._model import Draws, KnownBirths, Model
 
 
 class LawDraws(Draws):
@@ -18,7 +18,7 @@ class LawDraws(Draws):
     """
 
     def __init__(
-        self, family: Family, population: Population, values: Columns, held: Columns
+        self, family: Family, population: KnownBirths, values: Columns, held: Columns
     ) -> None:
         self._family, self._population, self._held = family, population, held
         self.values = values

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic._core import Array, Index
+from analytic._data import Observations, terms_of, too_coarse
 from analytic._fitting.evaluation import alive_at, log_likelihoods
 from analytic._fitting.law_draws import LawDraws
-from analytic._laws import Columns, Extent, Family, Role, Sketch, Terms
-from analytic._model import Model, Population
-from analytic._observations import Observations, lay_out, too_coarse
+from analytic._laws import Columns, Extent, Family, Moments, Role, Terms
+from analytic._model import KnownBirths, Model
 
 REFINEMENTS = 4  # how often the panels of quadrature may be made three times narrower
 
@@ -33,7 +33,7 @@ class Problem:
     """
 
     family: Family
-    population: Population
+    population: KnownBirths
     observations: Observations
     fixed: Mapping[str, float]
     varying: Columns = field(default_factory=dict)
@@ -65,9 +65,9 @@ class Problem:
         return max(3, len(self.free) + 1)
 
     @cached_property
-    def sketch(self) -> Sketch:
+    def moments(self) -> Moments:
         """Moment estimates for each data set."""
-        return self.observations.sketch(self.population)
+        return self.observations.moments(self.population)
 
     @cached_property
     def extent(self) -> Extent:
@@ -111,14 +111,14 @@ class Problem:
     def _changed(self, **changes: Mapping) -> Problem:
         """Return a copy about the same data, which keeps the summaries that are made already."""
         copy = replace(self, **changes)  # type: ignore[arg-type]
-        vars(copy).update({k: v for k, v in vars(self).items() if k in ("sketch", "extent")})
+        vars(copy).update({k: v for k, v in vars(self).items() if k in ("moments", "extent")})
         return copy
 
     def terms(self, level: int = 0) -> Terms:
         """Return the weighted sums, with panels three times narrower for each `level`."""
-        width = self.observations.panel / 3**level / self.family.pace(self.sketch, self.held)
+        width = self.observations.panel / 3**level / self.family.pace(self.moments, self.held)
         corners = self.family.corners(self.held)
-        return lay_out(self.observations.events(), self.population, self.sketch, width, corners)
+        return terms_of(self.observations.events(), self.population, self.moments, width, corners)
 
     def log_likelihood(self, values: ArrayLike) -> Array:
         """Return the first data set's log-likelihood at each row of values of the free parameters.

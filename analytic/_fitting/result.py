@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic._core import Array, DataWarning, InputError, Tabular, numbers, one_of
+from analytic._data import Data
 from analytic._fitting.cautions import describe_births
 from analytic._fitting.derived import derived_frame
 from analytic._fitting.estimates import Estimates, Status
@@ -19,7 +20,6 @@ from analytic._fitting.problem import Problem
 from analytic._fitting.profile import normal_quantile, profile_limit, refit_along, rough_interval
 from analytic._laws import Role
 from analytic._model import Model
-from analytic._observations import Data
 
 if TYPE_CHECKING:
     import pandas as pd

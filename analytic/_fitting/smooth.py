@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from analytic._core import Array
+from analytic._data import too_coarse
 from analytic._fitting.differences import NumericalObjective
 from analytic._fitting.estimates import Estimates, Status
 from analytic._fitting.newton import Optimum, maximise, without
 from analytic._fitting.problem import REFINEMENTS, Problem
 from analytic._fitting.simplex import restarted_nelder_mead
 from analytic._laws import Columns, Objective
-from analytic._observations import too_coarse
 
 _NO_MAXIMUM = "no maximum was found: the likelihood is flat, or rises towards impossible values"
 _NO_START = "the likelihood is zero at the starting values"

@@ -4,6 +4,7 @@ from analytic._laws.adapter import DataclassFamily
 from analytic._laws.ageing import USUAL_B
 from analytic._laws.bend import BentGammaGompertz
 from analytic._laws.births import Births, ExponentialBirths, TableBirths, log_rate_of
+from analytic._laws.envelopes import Bound, Cohorts, Tangent, tangent_of
 from analytic._laws.family import Family, Parameter, Role
 from analytic._laws.gamma_gompertz import GammaGompertz, GammaGompertzFormulas
 from analytic._laws.hypergeometric import survival_integral
@@ -18,11 +19,10 @@ from analytic._laws.lifespan import (
     require_method,
     signed_hazard_of,
 )
-from analytic._laws.objective import Columns, Extent, Objective, Sketch, Slopes, Terms
+from analytic._laws.objective import Columns, Extent, Moments, Objective, Slopes, Terms
 from analytic._laws.registry import LAWS, family_of, register_law
 from analytic._laws.stored import STORED, stored_as, stored_name
 from analytic._laws.tails import GompertzPareto, GompertzPlateau
-from analytic._laws.tangents import Bound, Cohorts, Tangent, tangent_of
 from analytic._laws.wandering import TailLifespan, WanderingBirths, rising_integral
 
 __all__ = [
@@ -44,10 +44,10 @@ __all__ = [
     "GompertzPareto",
     "GompertzPlateau",
     "Lifespan",
+    "Moments",
     "Objective",
     "Parameter",
     "Role",
-    "Sketch",
     "Slopes",
     "TableBirths",
     "TailLifespan",

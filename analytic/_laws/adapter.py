@@ -18,7 +18,7 @@ from analytic._laws.lifespan import (
     require_method,
     signed_hazard_of,
 )
-from analytic._laws.objective import Columns, Survey
+from analytic._laws.objective import Columns, DataSummary
 
 _PROBE_AGES = np.array([1e-3, 0.1, 1.0, 10.0, 100.0])
 _PROBE_DATES = np.array([0.0, 1800.0, 1900.0, 2000.0, 1880.0])
@@ -45,9 +45,9 @@ class DataclassFamily(Family):
         usual = {key: values[key] for key, each in described.items() if _is_held(each)}
         return cls(name, law, described, usual=usual)
 
-    def start(self, data: Survey, held: Columns) -> Columns:
+    def start(self, data: DataSummary, held: Columns) -> Columns:
         """Return the example's values."""
-        rows = len(data.sketch.x)
+        rows = len(data.moments.x)
         return {name: np.full(rows, value) for name, value in parameters(self.example).items()}
 
     def corners(self, held: Columns) -> tuple[list[Array], list[Array]]:

@@ -12,7 +12,7 @@ import numpy as np
 from analytic._core import Array
 from analytic._laws.family import Family, Parameter, Role
 from analytic._laws.lifespan import REFERENCE_YEAR
-from analytic._laws.objective import Columns, Sketch, Survey
+from analytic._laws.objective import Columns, DataSummary, Moments
 
 USUAL_B = 0.09  # per year: the paper's rate of ageing
 GOMPERTZ_BELOW = 1e-100  # a smaller gamma changes no survival that a float can hold
@@ -65,26 +65,26 @@ class AgeingFamily(Family):
 
     ages: ClassVar = True
 
-    def settings(self, data: Survey, held: Columns) -> Columns:
+    def settings(self, data: DataSummary, held: Columns) -> Columns:
         """Refer K to 2000 or, for data too far from then, to a round date near them."""
-        sketch = data.sketch
-        span = np.maximum(sketch.span, sketch.x)
-        far = np.abs(sketch.t - REFERENCE_YEAR) > _FAR * span
+        moments = data.moments
+        span = np.maximum(moments.span, moments.x)
+        far = np.abs(moments.t - REFERENCE_YEAR) > _FAR * span
         trendless = "alpha" in held and not held["alpha"].any()
         if "K" in held or trendless or not far.any():
             return {"reference": np.full(len(span), REFERENCE_YEAR)}
         unit = 10 ** np.ceil(np.log10(3 * span))
-        return {"reference": np.where(far, np.round(sketch.t / unit) * unit + 0.0, REFERENCE_YEAR)}
+        return {"reference": np.where(far, np.round(moments.t / unit) * unit + 0.0, REFERENCE_YEAR)}
 
-    def grid(self, name: str, data: Survey) -> Array | None:
+    def grid(self, name: str, data: DataSummary) -> Array | None:
         """Try b from almost no ageing, up to where ``exp(b*x)`` squared just fits in a float."""
         if name == "b":
-            return np.geomspace(0.1 / data.sketch.x, 250 / data.extent.longest_life, 16, axis=1)
+            return np.geomspace(0.1 / data.moments.x, 250 / data.extent.longest_life, 16, axis=1)
         return None
 
-    def levers(self, sketch: Sketch, held: Columns) -> Mapping[tuple[str, str], Array]:
+    def levers(self, moments: Moments, held: Columns) -> Mapping[tuple[str, str], Array]:
         """Move log K with alpha, so that the level at the data's centre stays."""
-        return {("K", "alpha"): sketch.t - held["reference"]}
+        return {("K", "alpha"): moments.t - held["reference"]}
 
     def makes_a_model(self, values: Columns) -> np.ndarray:
         """A level that fits in a float, and older cohorts that are ever rarer."""

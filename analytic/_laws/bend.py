@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from analytic._core import Array, InputError
 from analytic._laws.ageing import ALPHA, USUAL_B, log_of
+from analytic._laws.envelopes import frailty_tangent
 from analytic._laws.family import Family, Parameter, Role
 from analytic._laws.frailty_objective import FrailtyObjective
 from analytic._laws.gamma_gompertz import (
@@ -20,10 +21,9 @@ from analytic._laws.gamma_gompertz import (
     with_frailty,
 )
 from analytic._laws.lifespan import REFERENCE_YEAR, Lifespan
-from analytic._laws.objective import Columns, Objective, Sketch, Survey, Terms
+from analytic._laws.objective import Columns, DataSummary, Moments, Objective, Terms
 from analytic._laws.registry import name_family
 from analytic._laws.stored import stored_as
-from analytic._laws.tangents import frailty_tangent
 
 
 class _BendFormulas(GammaGompertzFormulas):
@@ -90,7 +90,7 @@ class BendFamily(GammaGompertzFamily):
         """Return the formulas."""
         return _Columns(**with_frailty(values))
 
-    def check(self, data: Survey, held: Mapping[str, float]) -> None:
+    def check(self, data: DataSummary, held: Mapping[str, float]) -> None:
         """Refuse a knot with nobody on one side of it."""
         if "knot" not in held:
             return
@@ -101,7 +101,7 @@ class BendFamily(GammaGompertzFamily):
                 f"{first:.1f} to {last:.1f}"
             )
 
-    def grid(self, name: str, data: Survey) -> Array | None:
+    def grid(self, name: str, data: DataSummary) -> Array | None:
         """Try knots that leave enough people on each side."""
         if name == "knot":
             return np.linspace(data.extent.early_cohort, data.extent.late_cohort, 17, axis=1)
@@ -111,9 +111,9 @@ class BendFamily(GammaGompertzFamily):
         """Return the knot, if it is held."""
         return [], [held["knot"]] if "knot" in held else []
 
-    def objective(self, terms: Terms, data: Survey, held: Columns) -> Objective | None:
+    def objective(self, terms: Terms, data: DataSummary, held: Columns) -> Objective | None:
         """Return exact derivatives if b and c are held."""
-        return _BendObjective(terms, data.sketch, held) if "b" in held and "c" in held else None
+        return _BendObjective(terms, data.moments, held) if "b" in held and "c" in held else None
 
     def reduced_to(self, simpler: Family) -> Mapping[str, float] | None:
         """With equal slopes the trend is straight, wherever the knot is."""
@@ -123,10 +123,10 @@ class BendFamily(GammaGompertzFamily):
 class _BendObjective(FrailtyObjective):
     """The objective for a given knot, which can also foresee the fit at other knots."""
 
-    def __init__(self, terms: Terms, sketch: Sketch, held: Columns) -> None:
-        self._centre = sketch.t[:, None]
+    def __init__(self, terms: Terms, moments: Moments, held: Columns) -> None:
+        self._centre = moments.t[:, None]
         self._cohorts = terms.t - self._centre
-        super().__init__(terms, sketch, held)
+        super().__init__(terms, moments, held)
 
     def _covariates(self, t: Array) -> dict[str, Array]:
         before = np.minimum(t, self._held["knot"][:, None])

@@ -13,7 +13,7 @@ import numpy as np
 
 from analytic._core import Array
 from analytic._laws.lifespan import Lifespan
-from analytic._laws.objective import Columns, Objective, Sketch, Survey, Terms
+from analytic._laws.objective import Columns, DataSummary, Moments, Objective, Terms
 
 UNBOUNDED = (-math.inf, math.inf)
 
@@ -88,34 +88,34 @@ class Family(ABC):
         """
 
     @abstractmethod
-    def start(self, data: Survey, held: Columns) -> Columns:
+    def start(self, data: DataSummary, held: Columns) -> Columns:
         """Return starting values for the parameters that are not held."""
 
-    def settings(self, data: Survey, held: Columns) -> Columns:
+    def settings(self, data: DataSummary, held: Columns) -> Columns:
         """Return the values that the data give to parameters that are never estimated."""
         return {}
 
-    def check(self, data: Survey, held: Mapping[str, float]) -> None:  # noqa: B027
+    def check(self, data: DataSummary, held: Mapping[str, float]) -> None:  # noqa: B027
         """Refuse values that the user holds and that these data can say nothing about."""
 
-    def grid(self, name: str, data: Survey) -> Array | None:
+    def grid(self, name: str, data: DataSummary) -> Array | None:
         """Return, in a row for each data set, values that span all that a parameter could be."""
         values = self.parameters[name].grid
-        return np.tile(values, (len(data.sketch.x), 1)) if values else None
+        return np.tile(values, (len(data.moments.x), 1)) if values else None
 
     def corners(self, held: Columns) -> tuple[list[Array], list[Array]]:
         """Return the times since entry, and the dates of entry, at which the law is not smooth."""
         return [], []
 
-    def pace(self, sketch: Sketch, held: Columns) -> Array:
+    def pace(self, moments: Moments, held: Columns) -> Array:
         """Return the rate per year at which the number alive changes with age, or more."""
-        return 2 * sketch.hazard
+        return 2 * moments.hazard
 
-    def levers(self, sketch: Sketch, held: Columns) -> Mapping[tuple[str, str], Array]:
+    def levers(self, moments: Moments, held: Columns) -> Mapping[tuple[str, str], Array]:
         """Return how far one parameter must follow another, where the two are nearly collinear."""
         return {}
 
-    def objective(self, terms: Terms, data: Survey, held: Columns) -> Objective | None:
+    def objective(self, terms: Terms, data: DataSummary, held: Columns) -> Objective | None:
         """Return exact derivatives in the other parameters, or None for numerical ones."""
         return None
 

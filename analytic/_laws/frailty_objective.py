@@ -18,7 +18,7 @@ import numpy as np
 
 from analytic._core import Array, Index
 from analytic._laws.level_objective import LevelObjective, levelling_series
-from analytic._laws.objective import Columns, Sketch, Slopes, Terms
+from analytic._laws.objective import Columns, Moments, Slopes, Terms
 
 _SERIES_BELOW = 1e-4  # γD under which the closed forms of the γ-derivatives lose their digits
 _STRETCH = 4096  # points that are summed at a time, so that a large register stays in the cache
@@ -48,16 +48,16 @@ class _Points(NamedTuple):
 class FrailtyObjective(LevelObjective):
     """The objective of a gamma-Gompertz law whose b and c are held."""
 
-    def __init__(self, terms: Terms, sketch: Sketch, held: Columns) -> None:
+    def __init__(self, terms: Terms, moments: Moments, held: Columns) -> None:
         b, c = held["b"], held["c"]
-        unit = np.log(np.expm1(b * sketch.x) / b)  # log G - log a, at the centre
-        super().__init__(terms, sketch, held, ["gamma"], unit)
-        depth = np.maximum(sketch.depth - c * sketch.x, 0.02 * sketch.depth)
-        guess = _first_guess(sketch, depth, held, len(self._every))
+        unit = np.log(np.expm1(b * moments.x) / b)  # log G - log a, at the centre
+        super().__init__(terms, moments, held, ["gamma"], unit)
+        depth = np.maximum(moments.depth - c * moments.x, 0.02 * moments.depth)
+        guess = _first_guess(moments, depth, held, len(self._every))
         level = guess[:, 0]
         if "K" in held:
             level = level + _straightening(guess[:, -1], depth)[0]
-        self._begin(guess, level, sketch.hazard)
+        self._begin(guess, level, moments.hazard)
 
         bx, head = b[:, None] * terms.x, terms.head
         gap, constant = terms.gap, terms.constant
@@ -169,13 +169,13 @@ class FrailtyObjective(LevelObjective):
         return self._pointwise(self._points, full, psi)
 
 
-def _first_guess(sketch: Sketch, depth: Array, held: Columns, size: int) -> Array:
+def _first_guess(moments: Moments, depth: Array, held: Columns, size: int) -> Array:
     """Match the hazard at the centre, ``b (1 - exp(-γD)) / γ``, and the trend in the ages."""
-    hazard = np.maximum(sketch.hazard - held["c"], 0.02 * sketch.hazard)
+    hazard = np.maximum(moments.hazard - held["c"], 0.02 * moments.hazard)
     ratio = np.maximum(held["b"] * depth / hazard, 1.0)
     guess = np.empty((len(depth), size))
     guess[:, 0] = np.log(depth)
-    guess[:, 1:-1] = (sketch.gain * ratio / depth)[:, None]
+    guess[:, 1:-1] = (moments.gain * ratio / depth)[:, None]
     guess[:, -1] = held["gamma"] if "gamma" in held else (ratio - np.exp(1 - ratio)) / depth
     return guess
 

@@ -25,13 +25,13 @@ from analytic._laws.ageing import (
     senescent_hazard_integral,
     senescent_inverse,
 )
+from analytic._laws.envelopes import frailty_tangent
 from analytic._laws.family import Parameter, Role
 from analytic._laws.frailty_objective import FrailtyObjective
 from analytic._laws.lifespan import REFERENCE_YEAR, Lifespan, check_fields
-from analytic._laws.objective import Columns, Objective, Sketch, Survey, Terms
+from analytic._laws.objective import Columns, DataSummary, Moments, Objective, Terms
 from analytic._laws.registry import name_family
 from analytic._laws.stored import stored_as
-from analytic._laws.tangents import frailty_tangent
 
 _LIMITS = {"K": {"above": 0}, "b": {"above": 0}, "gamma": {"at_least": 0}, "c": {"at_least": 0}}
 _NOT_NEGATIVE = (0.0, math.inf)
@@ -163,27 +163,27 @@ class GammaGompertzFamily(AgeingFamily):
         """Return the formulas."""
         return _Columns(**with_frailty(values))
 
-    def start(self, data: Survey, held: Columns) -> Columns:
+    def start(self, data: DataSummary, held: Columns) -> Columns:
         """Return nothing: the objective finds its own start, and a scan gives one for b and c."""
         return {}
 
-    def grid(self, name: str, data: Survey) -> Array | None:
+    def grid(self, name: str, data: DataSummary) -> Array | None:
         """Try c up to nearly all of mortality."""
         if name == "c":
-            sketch = data.sketch
-            most = np.minimum(sketch.hazard, sketch.depth / sketch.x)
+            moments = data.moments
+            most = np.minimum(moments.hazard, moments.depth / moments.x)
             return most[:, None] * np.linspace(0, 0.97, 8)
         return super().grid(name, data)
 
-    def pace(self, sketch: Sketch, held: Columns) -> Array:
+    def pace(self, moments: Moments, held: Columns) -> Array:
         """Ageing shapes the number alive only until the hazard has levelled off."""
         if "b" not in held:
-            return super().pace(sketch, held)
-        return sketch.hazard + np.minimum(held["b"], 3 * sketch.hazard)
+            return super().pace(moments, held)
+        return moments.hazard + np.minimum(held["b"], 3 * moments.hazard)
 
-    def objective(self, terms: Terms, data: Survey, held: Columns) -> Objective | None:
+    def objective(self, terms: Terms, data: DataSummary, held: Columns) -> Objective | None:
         """Return exact derivatives if b and c are held."""
-        return FrailtyObjective(terms, data.sketch, held) if "b" in held and "c" in held else None
+        return FrailtyObjective(terms, data.moments, held) if "b" in held and "c" in held else None
 
 
 _EXAMPLE = GammaGompertz(K=1.0, b=USUAL_B, gamma=0.0)

@@ -7,7 +7,7 @@ Centring removes the collinearity of K and alpha. If K is held there is nothing 
 import numpy as np
 
 from analytic._core import Array, Index
-from analytic._laws.objective import Columns, Objective, Sketch, Slopes, Terms
+from analytic._laws.objective import Columns, Moments, Objective, Slopes, Terms
 
 _SERIES_BELOW = 1e-3
 
@@ -21,10 +21,10 @@ class LevelObjective(Objective):
     """
 
     def __init__(
-        self, terms: Terms, sketch: Sketch, held: Columns, shapes: list[str], unit: Array
+        self, terms: Terms, moments: Moments, held: Columns, shapes: list[str], unit: Array
     ) -> None:
         self._held, self._unit = held, unit
-        self._at_centre = self._covariates(sketch.t[:, None])
+        self._at_centre = self._covariates(moments.t[:, None])
         self._every = ["K", *self._at_centre, *shapes]
         self._moving = [i for i, name in enumerate(self._every) if name not in held]
         self.names = [self._every[i] for i in self._moving]

@@ -14,7 +14,7 @@ from analytic._core import Array, Index
 Columns = Mapping[str, Array]  # values of parameters, by name
 
 
-class Sketch(NamedTuple):
+class Moments(NamedTuple):
     """Moment estimates, which set the starting values and every scale."""
 
     x: Array  # the mean time from entry to death
@@ -39,11 +39,11 @@ class Extent(NamedTuple):
     last_cohort: Array
 
 
-class Survey(Protocol):
+class DataSummary(Protocol):
     """Both summaries of the data, each worked out when it is first asked for."""
 
     @property
-    def sketch(self) -> Sketch:
+    def moments(self) -> Moments:
         """The moment estimates."""
 
     @property

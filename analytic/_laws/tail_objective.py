@@ -10,7 +10,7 @@ import numpy as np
 
 from analytic._core import Array, Index
 from analytic._laws.level_objective import LevelObjective, levelling_series
-from analytic._laws.objective import Columns, Slopes, Survey, Terms
+from analytic._laws.objective import Columns, DataSummary, Slopes, Terms
 
 _SERIES_BELOW = 1e-4  # -ξ under which the closed forms of the ξ-derivatives lose their digits
 _LEAST_ROOM = 1e-12  # of 1 + ξe, below which a point counts as beyond the limit of life
@@ -32,12 +32,12 @@ class _Points(NamedTuple):
 class TailObjective(LevelObjective):
     """The objective of a law with a tail, whose b and onset are held."""
 
-    def __init__(self, terms: Terms, data: Survey, held: Columns, shapes: list[str]) -> None:
-        sketch, b, onset = data.sketch, held["b"], held["onset"]
+    def __init__(self, terms: Terms, data: DataSummary, held: Columns, shapes: list[str]) -> None:
+        moments, b, onset = data.moments, held["b"], held["onset"]
         unit = np.log(np.expm1(b * np.maximum(onset, 1e-9)) / b)  # log B - log a, in the tail
-        super().__init__(terms, sketch, held, shapes, unit)
+        super().__init__(terms, moments, held, shapes, unit)
         guess = _first_guess(data, held)[:, : 2 + len(shapes)]
-        self._begin(guess, guess[:, 0].copy(), sketch.hazard)
+        self._begin(guess, guess[:, 0].copy(), moments.hazard)
         young = np.minimum(terms.x, onset[:, None])
         body_deaths = terms.death * (terms.x < onset[:, None])
         log_rise = b[:, None] * young - unit[:, None]
@@ -141,12 +141,12 @@ def _dot(first: Array, second: Array) -> Array:
     return np.einsum("ij,ij->i", first, second)
 
 
-def _first_guess(data: Survey, held: Columns) -> Array:
+def _first_guess(data: DataSummary, held: Columns) -> Array:
     """Start from the observed hazard and the trend in the ages."""
-    sketch, onset = data.sketch, held["onset"]
-    level, xi = sketch.hazard, held.get("xi", np.zeros_like(onset))
-    body = np.maximum(sketch.depth - level * (sketch.x - onset), 0.1 * sketch.depth)
+    moments, onset = data.moments, held["onset"]
+    level, xi = moments.hazard, held.get("xi", np.zeros_like(onset))
+    body = np.maximum(moments.depth - level * (moments.x - onset), 0.1 * moments.depth)
     if xi.any():  # the limit must lie beyond the data
         level = np.minimum(level, 0.9 / np.maximum(xi * (onset - data.extent.oldest), 1e-300))
-    alpha = np.maximum(sketch.gain / body, 0.0)
+    alpha = np.maximum(moments.gain / body, 0.0)
     return np.column_stack([np.log(body), alpha, np.log(held.get("level", level)), xi])

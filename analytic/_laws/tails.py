@@ -20,13 +20,13 @@ from analytic._laws.ageing import (
     senescent_hazard_integral,
     senescent_inverse,
 )
+from analytic._laws.envelopes import tail_tangent
 from analytic._laws.family import Family, Parameter, Role
 from analytic._laws.lifespan import REFERENCE_YEAR, Lifespan, check_fields
-from analytic._laws.objective import Columns, Objective, Survey, Terms
+from analytic._laws.objective import Columns, DataSummary, Objective, Terms
 from analytic._laws.registry import name_family
 from analytic._laws.stored import stored_as
 from analytic._laws.tail_objective import TailObjective
-from analytic._laws.tangents import tail_tangent
 
 _LIMITS: dict[str, dict[str, float]] = {
     "K": {"above": 0},
@@ -177,11 +177,11 @@ class TailFamily(AgeingFamily):
         """Return the formulas."""
         return _Columns(**values)
 
-    def start(self, data: Survey, held: Columns) -> Columns:
+    def start(self, data: DataSummary, held: Columns) -> Columns:
         """Return nothing: the objective finds its own start, and a scan gives one for b."""
         return {}
 
-    def settings(self, data: Survey, held: Columns) -> Columns:
+    def settings(self, data: DataSummary, held: Columns) -> Columns:
         """Start the tail at the youngest age seen or, if the population empties, mid-life."""
         if "onset" in held:
             return super().settings(data, held)
@@ -189,7 +189,7 @@ class TailFamily(AgeingFamily):
         onset = np.where(youngest > 0, youngest, data.extent.median_life)
         return {**super().settings(data, held), "onset": onset}
 
-    def check(self, data: Survey, held: Mapping[str, float]) -> None:
+    def check(self, data: DataSummary, held: Mapping[str, float]) -> None:
         """Refuse a tail in which nobody dies."""
         if "onset" in held and held["onset"] >= (longest := data.extent.longest_life.max()):
             raise InputError(
@@ -197,7 +197,7 @@ class TailFamily(AgeingFamily):
                 f"{longest:.2f} years"
             )
 
-    def grid(self, name: str, data: Survey) -> Array | None:
+    def grid(self, name: str, data: DataSummary) -> Array | None:
         """An onset may lie anywhere that leaves a tenth of the deaths to the tail."""
         if name == "onset":
             extent = data.extent
@@ -208,7 +208,7 @@ class TailFamily(AgeingFamily):
         """Return the onset."""
         return [held["onset"]], []
 
-    def objective(self, terms: Terms, data: Survey, held: Columns) -> Objective | None:
+    def objective(self, terms: Terms, data: DataSummary, held: Columns) -> Objective | None:
         """Return exact derivatives if b is held."""
         shapes = [name for name in ("level", "xi") if name in self.parameters]
         return TailObjective(terms, data, held, shapes) if "b" in held else None

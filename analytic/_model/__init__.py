@@ -2,17 +2,17 @@
 
 from analytic._laws import parameters, require_method
 from analytic._model.draws import Draws, ModelList
+from analytic._model.known_births import KnownBirths
 from analytic._model.model import Model, RemainingLifespan, ThinnedBirths, require_model
-from analytic._model.population import Population
 from analytic._model.published import WORLD_BIRTHS, published_model
 from analytic._model.wandering_draws import WanderingDraws
 
 __all__ = [
     "WORLD_BIRTHS",
     "Draws",
+    "KnownBirths",
     "Model",
     "ModelList",
-    "Population",
     "RemainingLifespan",
     "ThinnedBirths",
     "WanderingDraws",

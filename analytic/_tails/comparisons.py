@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic._core import InputError, Tabular, numbers
-from analytic._observations import Register
+from analytic._data import Register
 
 if TYPE_CHECKING:
     import pandas as pd

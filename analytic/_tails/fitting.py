@@ -3,7 +3,7 @@
 import warnings
 
 from analytic._core import DataWarning, InputError, number
-from analytic._observations import Register
+from analytic._data import Register
 from analytic._tails.result import TailFit
 
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analytic._core import Array
-from analytic._observations import Register
+from analytic._data import Register
 from analytic._tails.laws import TailLaw
 
 _VANISHING = 1e-7  # of the rate that ignores truncation: anything lower stands for 0

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic._core import Array, InputError, Tabular, number, numbers, one_of, round_nearest
+from analytic._data import Register
 from analytic._fitting import Status, normal_quantile
-from analytic._observations import Register
 from analytic._tails import diagnostics
 from analytic._tails.comparisons import TailGroups, TailLaws, group_labels, plain
 from analytic._tails.laws import TAIL_LAWS

@@ -5,7 +5,6 @@ from simlongevity._posterior.laws import FlatPrior, priors_for
 from simlongevity._posterior.prior_draws import wandering_prior
 from simlongevity._posterior.priors import Priors
 from simlongevity._posterior.result import OnsetWarning, Posterior, PosteriorWarning
-from simlongevity._posterior.sensitivity import Sensitivity
 from simlongevity._posterior.weights import quantiles
 
 __all__ = [
@@ -15,7 +14,6 @@ __all__ = [
     "Posterior",
     "PosteriorWarning",
     "Priors",
-    "Sensitivity",
     "as_priors",
     "posterior",
     "posterior_quietly",

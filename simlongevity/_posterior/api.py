@@ -20,17 +20,17 @@ from analytic._core import (
     round_up,
     whole,
 )
+from analytic._data import History, Register
 from analytic._distributions import Ensemble
 from analytic._fitting import LAWS, fit, fit_quietly
 from analytic._model import Draws
-from analytic._observations import History, Register
 from simlongevity._posterior import laws, wandering
 from simlongevity._posterior.cautions import wandering_cautions
-from simlongevity._posterior.layout import lay_out
+from simlongevity._posterior.knots import choose_knots
 from simlongevity._posterior.priors import Priors
 from simlongevity._posterior.result import Posterior, PosteriorWarning
 from simlongevity._posterior.sampler import LEAST_ESS, Sample, sample
-from simlongevity._posterior.tally import tally
+from simlongevity._posterior.sufficient_statistics import statistics
 from simlongevity._posterior.weights import resample
 from simlongevity._runtime import choose_seed, generator, require_memory
 
@@ -187,8 +187,8 @@ def _of_wandering(
                 f"the wandering model takes {', '.join(_WANDERING_ARGUMENTS)}, not {name}: it "
                 "needs no births and holds no parameter. For one of fit's laws, give law="
             )
-    layout = lay_out(data, priors, **arguments)
-    sums = tally(data, layout)
+    layout = choose_knots(data, priors, **arguments)
+    sums = statistics(data, layout)
     drawn = sample(wandering.branches(sums, priors), n, rng, refine)
     draws, values = wandering.models(layout, drawn.values, rng)
     settings = {"onset": layout.onset, "unit": layout.unit, "spacing": layout.spacing}

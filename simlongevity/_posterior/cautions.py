@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from analytic._core import DataWarning
-from analytic._observations import History, Register
-from simlongevity._posterior.layout import reached
+from analytic._data import History, Register
+from simlongevity._posterior.knots import reached
 from simlongevity._posterior.result import OnsetWarning
 from simlongevity._posterior.sampler import Sample
-from simlongevity._posterior.tally import Tally
+from simlongevity._posterior.sufficient_statistics import SufficientStatistics
 from simlongevity._posterior.wandering import split_values
 from simlongevity._posterior.weights import resample
 
@@ -20,16 +20,19 @@ _CHECKED_DRAWS = 200
 
 
 def wandering_cautions(
-    data: History | Register, tally: Tally, drawn: Sample, rng: np.random.Generator
+    data: History | Register,
+    statistics: SufficientStatistics,
+    drawn: Sample,
+    rng: np.random.Generator,
 ) -> tuple[list[str], list[DataWarning]]:
     """Return sentences that a reader needs, and warnings for what the user should act on."""
-    onset, sentences, found = tally.layout.onset, [], []
-    deaths = tally.deaths if isinstance(data, Register) else int(reached(data.y, onset).sum())
+    onset, sentences, found = statistics.layout.onset, [], []
+    deaths = statistics.deaths if isinstance(data, Register) else int(reached(data.y, onset).sum())
     if deaths < _FEW_DEATHS:
         sentences.append(
             f"It rests on only {deaths} deaths, so the priors matter: see its sensitivity."
         )
-    if tally.layout.entry_age < onset:
+    if statistics.layout.entry_age < onset:
         sentences.append(
             f"The list is taken to hold only people who reach {onset:.5g}. A younger oldest age "
             "is that of the oldest among those who will."
@@ -37,7 +40,7 @@ def wandering_cautions(
     if isinstance(data, Register):
         if onset > data.min_age:
             sentences.append(f"Only those who reach {onset:.5g} are used.")
-        chance = _chance_of_record(tally, drawn, rng)
+        chance = _chance_of_record(statistics, drawn, rng)
         if drawn.weights @ (split_values(drawn.values).slope > 0) > _SURELY:
             sentences.append(
                 "The hazard rises at the ages at which most of these people die, and is taken to "
@@ -57,9 +60,11 @@ def wandering_cautions(
     return sentences, list(found)
 
 
-def _chance_of_record(tally: Tally, drawn: Sample, rng: np.random.Generator) -> float:
+def _chance_of_record(
+    statistics: SufficientStatistics, drawn: Sample, rng: np.random.Generator
+) -> float:
     """Return the posterior probability that a register like this holds as high an age."""
     values = split_values(drawn.values[resample(drawn.weights, _CHECKED_DRAWS, rng)])
-    exposure = tally.exposure(values.level, values.slope, above=tally.highest)
-    expected = (np.exp(tally.shares @ values.path.T) * exposure).sum(axis=0)
+    exposure = statistics.exposure(values.level, values.slope, above=statistics.highest)
+    expected = (np.exp(statistics.shares @ values.path.T) * exposure).sum(axis=0)
     return float(-np.expm1(-expected).mean())

@@ -9,7 +9,7 @@ import numpy as np
 from analytic._core import Array, InputError
 from analytic._model import Draws
 from simlongevity._posterior import wandering
-from simlongevity._posterior.layout import MOST_PIECES, Layout
+from simlongevity._posterior.knots import MOST_PIECES, Layout
 from simlongevity._posterior.priors import Priors
 
 

@@ -2,25 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from analytic._core import Array, DataWarning, Index, Tabular, number, whole
+from analytic._data import History, Register
 from analytic._distributions import Ensemble
 from analytic._model import Model
-from analytic._observations import History, Register
 from simlongevity._posterior.laws import describe_prior
 from simlongevity._posterior.priors import Priors
 from simlongevity._posterior.weights import effective_size, quantiles
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from simlongevity._posterior.sensitivity import Sensitivity
 
 
 class PosteriorWarning(DataWarning):
@@ -108,28 +106,7 @@ class Posterior(Tabular):
         number("row", row, below=len(self.rows))
         return self.ensemble.draws.model(int(self.rows[row]))
 
-    def sensitivity(
-        self,
-        year: float | None = None,
-        age: float | None = None,
-        *,
-        confidence: float = 0.9,
-        variants: Mapping[str, Mapping[str, Any]] | None = None,
-        n_jobs: int = 1,
-    ) -> Sensitivity:
-        """Return a forecast from this posterior, and from others with one assumption changed.
-
-        Args:
-            year: When to forecast the oldest age; by default the last of `forecast`'s years.
-            age: The age in years whose date to forecast; by default as in `forecast`.
-            confidence: The level of the intervals.
-            variants: For each label, the arguments of `posterior` to change. By default the
-                wandering model's main priors, each in turn, and its onset.
-            n_jobs: The number of processes; -1 for every core.
-        """
-        from simlongevity._posterior.sensitivity import sensitivity  # it builds on this module
-
-        return sensitivity(self, year, age, confidence, variants, n_jobs)
+    sensitivity: ClassVar[Callable[..., Any]]  # attached by `_forecast`
 
     def summary(self, confidence: float = 0.9) -> dict[str, dict[str, float]]:
         """Return each parameter's mean, sd, median, and the low and high ends of an interval."""

@@ -17,7 +17,7 @@ import numpy as np
 
 from analytic._core import Array
 from simlongevity._posterior.priors import Priors
-from simlongevity._posterior.tally import Tally, locate
+from simlongevity._posterior.sufficient_statistics import SufficientStatistics, locate
 
 _FEWEST_CELLS = 4  # between two knots, in the grid on which Newton's method sees the exposure
 _MOST_STEPS = 25
@@ -92,26 +92,26 @@ class _Curvature:
 
 
 class Walk:
-    """The walk's part of the posterior, for one tally."""
+    """The walk's part of the posterior, for one data set."""
 
-    def __init__(self, tally: Tally, priors: Priors) -> None:
-        self._tally, self._priors, self._knots = tally, priors, tally.layout.past
-        self._people = float(tally.counts.sum())
+    def __init__(self, statistics: SufficientStatistics, priors: Priors) -> None:
+        self._statistics, self._priors, self._knots = statistics, priors, statistics.layout.past
+        self._people = float(statistics.counts.sum())
         # Newton's method only shapes the proposal, so it may see the exposure on a coarse grid.
         # The error is as 1/cells², and must stay below the noise of the counts, 1/√people.
         cells = max(_FEWEST_CELLS, round(self._people**0.25))
-        left, fraction = locate(tally.cohorts, self._knots)
+        left, fraction = locate(statistics.cohorts, self._knots)
         near, part = locate(fraction, np.linspace(0, 1, cells + 1))
         gather = np.zeros((len(self._knots) - 1, cells + 1, len(left)))
         nodes = np.arange(len(left))
         gather[left, near, nodes], gather[left, near + 1, nodes] = 1 - part, part
         self._gather = _sparse(gather.reshape(-1, len(left)))
-        self._shares = _sparse(tally.shares)
+        self._shares = _sparse(statistics.shares)
 
     def draw(self, exposure: Array, sd: Array, rng: np.random.Generator) -> Paths:
-        """Return a path for each column of `Tally.exposure` and standard deviation of the walk."""
+        """Return a path for each column of `exposure` and standard deviation of the walk."""
         priors, knots, people = self._priors, self._knots[:, None], self._people
-        stiffness = 1 / (sd**2 * self._tally.layout.spacing)
+        stiffness = 1 / (sd**2 * self._statistics.layout.spacing)
         wander, drift, curvature = self._mode(exposure, stiffness)
         wander_step, drift_step, log_density = curvature.draw(rng)
 
@@ -133,11 +133,13 @@ class Walk:
             + log_normal(wander[-1], math.log(priors.arrivals), priors.arrivals_spread)
             + log_normal(drift, priors.drift_mean, priors.drift_sd)
         )
-        return Paths(path, drift, self._tally.counts @ path - expected + log_prior - log_density)
+        return Paths(
+            path, drift, self._statistics.counts @ path - expected + log_prior - log_density
+        )
 
     def _mode(self, exposure: Array, stiffness: Array) -> tuple[Array, Array, _Curvature]:
         """Return the most probable wander and drift, and the curvature there."""
-        priors, knots, counts = self._priors, self._knots[:, None], self._tally.counts[:, None]
+        priors, knots, counts = self._priors, self._knots[:, None], self._statistics.counts[:, None]
         coarse = (self._gather @ exposure).reshape(len(knots) - 1, -1, exposure.shape[1])
         wander, drift = self._smoothed_rates(coarse, stiffness)
         for _ in range(_MOST_STEPS):
@@ -160,7 +162,7 @@ class Walk:
 
     def _smoothed_rates(self, coarse: Array, stiffness: Array) -> tuple[Array, Array]:
         """Return a start: the log of each knot's count over its exposure, smoothed by the prior."""
-        priors, counts = self._priors, np.maximum(self._tally.counts[:, None], 0.0)
+        priors, counts = self._priors, np.maximum(self._statistics.counts[:, None], 0.0)
         exposure, _, beside = _expected(coarse, np.zeros((len(counts), 1)))
         weights = np.where(exposure > 0, counts, 0.0)
         pulls = np.where(weights > 0, weights * np.log(weights / exposure), 0.0)

@@ -10,11 +10,11 @@ import numpy as np
 
 from analytic._core import Array
 from analytic._model import WanderingDraws
-from simlongevity._posterior.layout import Layout
+from simlongevity._posterior.knots import Layout
 from simlongevity._posterior.priors import Priors
 from simlongevity._posterior.proposal import Proposal
 from simlongevity._posterior.sampler import Branch
-from simlongevity._posterior.tally import Tally
+from simlongevity._posterior.sufficient_statistics import SufficientStatistics
 from simlongevity._posterior.walk import Walk, log_normal
 
 _STILL = 1e-5  # the least standard deviation of the walk: a straight line, to all purposes
@@ -46,17 +46,17 @@ def split_values(rows: Array) -> Values:
     return Values(level, slope, sd, drift, rows[:, 4:])
 
 
-def branches(tally: Tally, priors: Priors) -> list[Branch]:
+def branches(statistics: SufficientStatistics, priors: Priors) -> list[Branch]:
     """Return the plateau and the rising hazard, where the priors allow them.
 
     A point holds the log of the expected deaths over those seen, then the walk's standard
     deviation and any slope as normal scores of their priors. Whatever the slope, the data pin the
     first near 0, so the ridge between the hazard's level and its slope is straightened out.
     """
-    target, found = partial(_target, tally, priors, Walk(tally, priors)), []
+    target, found = partial(_target, statistics, priors, Walk(statistics, priors)), []
     for variances, probability in (
-        ([1 / tally.deaths, 1.0], 1 - priors.rising),
-        ([1 / tally.deaths, 1.0, 1.0], priors.rising),
+        ([1 / statistics.deaths, 1.0], 1 - priors.rising),
+        ([1 / statistics.deaths, 1.0, 1.0], priors.rising),
     ):
         if probability:
             start = Proposal.around(np.zeros(len(variances)), np.diag(variances))
@@ -65,18 +65,22 @@ def branches(tally: Tally, priors: Priors) -> list[Branch]:
 
 
 def _target(
-    tally: Tally, priors: Priors, walk: Walk, points: Array, rng: np.random.Generator
+    statistics: SufficientStatistics,
+    priors: Priors,
+    walk: Walk,
+    points: Array,
+    rng: np.random.Generator,
 ) -> tuple[Array, Array]:
     """Return log weights, and rows of `Values`."""
     sd, slope = _walk_sd(points[:, 1], priors), np.zeros(len(points))
     if points.shape[1] == 3:
         slope = priors.slope * np.exp(priors.slope_spread * points[:, 2])
-    level = np.exp(points[:, 0]) * tally.crude_level(slope)
-    paths = walk.draw(tally.exposure(level, slope), sd, rng)
+    level = np.exp(points[:, 0]) * statistics.crude_level(slope)
+    paths = walk.draw(statistics.exposure(level, slope), sd, rng)
     log_prior = log_normal(points[:, 1:], 0.0, 1.0).sum(axis=1)
     log_prior += log_normal(np.log(level), math.log(priors.hazard), priors.hazard_spread)
     values = np.column_stack([level, slope, sd, paths.drift, paths.log_rates.T])
-    return log_prior + tally.log_lives(level, slope) + paths.log_weight, values
+    return log_prior + statistics.log_lives(level, slope) + paths.log_weight, values
 
 
 def _walk_sd(score: Array, priors: Priors) -> Array:

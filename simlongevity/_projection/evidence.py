@@ -11,8 +11,8 @@ import numpy as np
 
 from analytic import History, Model, Register, log_likelihood
 from analytic._core import Array, InputError
+from analytic._data import passed_over
 from analytic._distributions import expected_alive, expected_deaths, oldest_age
-from analytic._observations import passed_over
 from simlongevity._projection.implied import Row, decades
 
 LEVEL = 0.05  # of the test of a closure; intervals of ratios cover 1 - LEVEL

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 
 from analytic import History, Register, record_time
-from analytic._observations import succession_of
+from analytic._data import succession_of
 from simlongevity._drawing import BLACK, CYCLE, GREY, axes, draw_history, legend
 from simlongevity._projection.implied import CROWD_AGES
 

@@ -5,10 +5,10 @@ cells become times (`dates`) and its rows people (`people`), and the people a su
 (`histories`). What is imported here is light: the first four load when a file is read.
 """
 
-from simlongevity._reading.account import CutOffWarning, DeathsOnlyWarning, IncompleteWarning
 from simlongevity._reading.api import read_data, read_history, read_register, read_table
 from simlongevity._reading.calendar import decimal_year
 from simlongevity._reading.histories import describe, titleholders
+from simlongevity._reading.log import CutOffWarning, DeathsOnlyWarning, IncompleteWarning
 from simlongevity._reading.series import (
     read_life_table,
     read_population,

@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from analytic._core import InputError
-from analytic._observations import History, Register
-from simlongevity._reading.account import reading
+from analytic._data import History, Register
 from simlongevity._reading.calendar import When
 from simlongevity._reading.histories import Window
+from simlongevity._reading.log import reading
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -82,9 +82,9 @@ def read_history(
 
     window = Window.of(since, until, as_of, convention)
     reader = Reader(sex, where, born, died, name, sheet, date_order, numbers, encoding, inexact)
-    with reading(source) as account:
-        history = reader.history(source, window, account)
-    account.warn()
+    with reading(source) as log:
+        history = reader.history(source, window, log)
+    log.warn()
     return history
 
 
@@ -156,9 +156,9 @@ def read_register(
     window = Window.of(first, last, as_of, convention, names=("start", "end"))
     scope = Scope(min_age, lists_living, complete_only)
     reader = Reader(sex, where, born, died, name, sheet, date_order, numbers, encoding, inexact)
-    with reading(source) as account:
-        register = reader.register(source, window, scope, account)
-    account.warn()
+    with reading(source) as log:
+        register = reader.register(source, window, scope, log)
+    log.warn()
     return register
 
 
@@ -177,9 +177,9 @@ def read_data(
     from simlongevity._reading.people import Reader, Scope
 
     window, reader = Window.of(since, until, as_of, convention), Reader(**options)
-    with reading(source) as account:
-        data = reader.either(source, window, Scope(complete_only=True), account)
-    account.warn()
+    with reading(source) as log:
+        data = reader.either(source, window, Scope(complete_only=True), log)
+    log.warn()
     return data
 
 

@@ -3,8 +3,9 @@
 from typing import Any
 
 from analytic import FitResult, History
+from simlongevity._experiments import Bootstrap, GoodnessOfFit
 from simlongevity._files import describe_model
-from simlongevity._inference import Bootstrap, Forecast, GoodnessOfFit
+from simlongevity._forecast import Forecast
 
 
 def fit_data(result: FitResult) -> dict[str, Any]:

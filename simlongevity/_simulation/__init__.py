@@ -5,7 +5,7 @@ from simlongevity._simulation.engines import Plan, jump_block, shifted
 from simlongevity._simulation.job import METHODS, MOST_RUNS, TooManyRunsError, methods_for, simulate
 from simlongevity._simulation.registers import RegisterBlock, RegisterPlan, simulate_register
 from simlongevity._simulation.run_files import read_runs, save_runs, simulate_to_file
-from simlongevity._simulation.runs import Runs, require_runs, stack_of
+from simlongevity._simulation.runs import Runs, batch_of, require_runs
 from simlongevity._simulation.summary import Summary, summarise
 
 __all__ = [
@@ -17,6 +17,7 @@ __all__ = [
     "Runs",
     "Summary",
     "TooManyRunsError",
+    "batch_of",
     "is_unfinished",
     "jump_block",
     "methods_for",
@@ -27,6 +28,5 @@ __all__ = [
     "simulate",
     "simulate_register",
     "simulate_to_file",
-    "stack_of",
     "summarise",
 ]

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from analytic._core import Array, InputError, number, window
+from analytic._data import Register
 from analytic._model import Model, require_model
-from analytic._observations import Register
 from simlongevity._reading import decimal_year
 from simlongevity._runtime import choose_seed, generator, require_memory
 

@@ -21,8 +21,8 @@ from analytic._core import (
     whole,
     window,
 )
+from analytic._data import History, HistoryBatch
 from analytic._model import Model
-from analytic._observations import History, Stack
 from simlongevity._simulation.engines import Block, shifted
 
 if TYPE_CHECKING:
@@ -109,7 +109,7 @@ class Runs(Tabular):
         if not isinstance(index, slice):
             if not -len(self) <= operator.index(index) < len(self):
                 raise IndexError(f"there is no run {index} among {len(self)}")
-            return stack_of(self[index : index + 1 or None]).history(0)
+            return batch_of(self[index : index + 1 or None]).history(0)
         counts, born, died = self.block
         first, last, step = index.indices(len(self))
         at: slice | np.ndarray
@@ -211,13 +211,13 @@ class Runs(Tabular):
         return np.maximum(vacant, self.block.born + self.entry_age)
 
 
-def stack_of(runs: Runs) -> Stack:
+def batch_of(runs: Runs) -> HistoryBatch:
     """Return the runs as histories that can be fitted at once."""
     run, t, y, z = runs.deaths()
     end, extinct = np.full(len(runs), runs.end), np.isnan(z)
     end[run[extinct]] = t[extinct]
     t, y, z = (column[~extinct] for column in (t, y, z))
-    return Stack(t, y, z, np.bincount(run[~extinct], minlength=len(runs)), end)
+    return HistoryBatch(t, y, z, np.bincount(run[~extinct], minlength=len(runs)), end)
 
 
 def require_runs(runs: object) -> None:

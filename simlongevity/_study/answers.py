@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analytic import History, Register
-from simlongevity._inference import Forecast
+from simlongevity._forecast import Forecast
 from simlongevity._report import date, dated, digits
 from simlongevity._study import trust
 from simlongevity._study.parts import Parts

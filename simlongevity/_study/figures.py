@@ -33,7 +33,9 @@ class Gallery:
     """The figures of a study, while they are being drawn."""
 
     def __init__(self, parts: Parts, pool: Pool) -> None:
-        self._tasks = {name: pool.submit(_draw, name, sketch) for name, sketch in _sketches(parts)}
+        self._tasks = {
+            name: pool.submit(_draw, name, moments) for name, moments in _sketches(parts)
+        }
 
     def finish(self) -> tuple[dict[str, Picture], dict[str, str]]:
         """Return the pictures by name, and the reason for each that could not be drawn."""
@@ -47,13 +49,13 @@ class Gallery:
         return pictures, reasons
 
 
-def _draw(name: str, sketch: _Sketch) -> Picture | str:
+def _draw(name: str, moments: _Sketch) -> Picture | str:
     from simlongevity import plots
     from simlongevity._drawing import FORMATS, picture
 
-    plot = partial(getattr(plots, sketch.plot), *sketch.args, **(sketch.options or {}))
+    plot = partial(getattr(plots, moments.plot), *moments.args, **(moments.options or {}))
     try:
-        return picture(plot, sketch.size, ["svg"] if name == ON_A_PHONE else FORMATS)
+        return picture(plot, moments.size, ["svg"] if name == ON_A_PHONE else FORMATS)
     except InputError as error:
         return str(error)
 

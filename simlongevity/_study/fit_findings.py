@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from analytic import FitResult, Register
-from simlongevity._inference import Comparison, GoodnessOfFit, RatioTest
+from simlongevity._experiments import Comparison, GoodnessOfFit, RatioTest
 from simlongevity._report import (
     Unit,
     chance_of_death,

@@ -9,7 +9,7 @@ import numpy as np
 
 from analytic import FitResult, History, Register
 from analytic._fitting import describe_births
-from simlongevity._inference import Forecast
+from simlongevity._forecast import Forecast
 from simlongevity._reading import describe
 from simlongevity._report import date, digits, render_page
 from simlongevity._study import phrases

@@ -7,16 +7,16 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from analytic import FitResult, History, Register, UnsuitedBirthsWarning, oldest_age
-from simlongevity._inference import (
+from simlongevity._experiments import (
     Backtest,
     Bootstrap,
     Comparison,
-    Forecast,
     GoodnessOfFit,
     RatioTest,
     residuals,
     surprises,
 )
+from simlongevity._forecast import Forecast
 from simlongevity._posterior import Posterior
 from simlongevity._report import bootstrap_data, fit_data, versions
 from simlongevity._simulation import Runs
@@ -26,7 +26,7 @@ from simlongevity._study.tails import Tails
 if TYPE_CHECKING:
     import pandas as pd
 
-    from simlongevity._posterior import Sensitivity
+    from simlongevity._forecast import Sensitivity
     from validation import Report
 
 # The keys of a fit in results.json, which are null where there is none.

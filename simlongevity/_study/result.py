@@ -17,7 +17,7 @@ from analytic import Births, DataWarning, History, Lifespan, Register
 from analytic._core import Tabular, whole
 from analytic._fitting import DEFAULT_B, DEFAULT_C, DEFAULT_LAW
 from simlongevity._files import stamp
-from simlongevity._inference import forecast_targets
+from simlongevity._forecast import forecast_targets
 from simlongevity._report import require_free, write_folder
 from simlongevity._runtime import Pool, choose_seed
 from simlongevity._study.answers import Answer, answers, beside, scope

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from analytic import History, Register
-from simlongevity._inference import LINEAR_TREND, Forecast
+from simlongevity._experiments import LINEAR_TREND
+from simlongevity._forecast import Forecast
 from simlongevity._posterior import WANDERING
 from simlongevity._reading import titleholders
 from simlongevity._report import Unit, listed
@@ -28,7 +29,7 @@ from simlongevity._study.phrases import (
 if TYPE_CHECKING:
     import pandas as pd
 
-    from simlongevity._posterior import Sensitivity
+    from simlongevity._forecast import Sensitivity
 
 _FEWEST_TRIALS = 5  # independent ones: fewer vouch for nothing
 _CLOSE_SCORES = 0.1  # a difference in the mean log score that chance easily makes

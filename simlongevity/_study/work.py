@@ -19,23 +19,22 @@ from analytic import (
     ShortHistoryWarning,
 )
 from analytic._core import keep_heap_warm, round_up
+from analytic._data import succession_of
 from analytic._fitting import LAWS, fit_quietly, problem_for
-from analytic._observations import succession_of
-from simlongevity._inference import (
+from simlongevity._experiments import (
     Backtest,
     Bootstrap,
     Comparison,
-    Forecast,
     backtest,
     bootstrap,
     compare,
     forecast,
     goodness_of_fit,
 )
+from simlongevity._forecast import Forecast, Sensitivity
 from simlongevity._posterior import (
     WANDERING,
     Posterior,
-    Sensitivity,
     posterior_quietly,
 )
 from simlongevity._runtime import Pool, Task

@@ -9,7 +9,8 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from analytic import History, Register
 from simlongevity._drawing import BLACK, BLUE, GREY, SKY, VERMILION, axes, draw_history, legend
-from simlongevity._inference import Backtest, Forecast, age_text
+from simlongevity._experiments import Backtest
+from simlongevity._forecast import Forecast, age_text
 
 _FEW_TIMES = 10  # fewer are drawn as bars, not as a band
 _DATES = 200

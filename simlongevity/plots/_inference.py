@@ -15,7 +15,7 @@ from simlongevity._drawing import (
     axes,
     legend,
 )
-from simlongevity._inference import residuals
+from simlongevity._experiments import residuals
 
 _RESIDUALS = (
     ("reign_p", "Holder's life", BLUE, "o"),

@@ -8,7 +8,7 @@ from scipy.stats import binom, linregress
 from scipy.stats import t as student
 
 import simlongevity as sl
-from simlongevity._inference.chance import chance_of_coverage
+from simlongevity._experiments.coverage_error import chance_of_coverage
 from simlongevity._runtime import child_seed
 from tests.models import HISTORY, WORLD
 

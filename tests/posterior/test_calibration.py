@@ -7,7 +7,7 @@ import pytest
 
 import simlongevity as sl
 import validation
-from simlongevity._posterior.tally import Tally
+from simlongevity._posterior.sufficient_statistics import SufficientStatistics
 from tests.product.commands import run
 from validation import plots
 
@@ -29,8 +29,8 @@ def test_a_laws_priors_give_registers_that_can_be_fitted():
 
 
 def test_a_wrong_likelihood_is_caught(monkeypatch):
-    right = Tally.exposure
-    monkeypatch.setattr(Tally, "exposure", lambda *args: right(*args) * np.exp(-2))
+    right = SufficientStatistics.exposure
+    monkeypatch.setattr(SufficientStatistics, "exposure", lambda *args: right(*args) * np.exp(-2))
     table = validation.calibrate(n=12, seed=1, years=30).to_frame().set_index("quantity")
     assert not table.loc["log reaching the record", "passed"]
 

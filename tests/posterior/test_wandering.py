@@ -10,8 +10,8 @@ from scipy import integrate, stats
 
 import simlongevity as sl
 import validation
-from simlongevity._posterior.layout import lay_out
-from simlongevity._posterior.tally import tally
+from simlongevity._posterior.knots import choose_knots
+from simlongevity._posterior.sufficient_statistics import statistics
 from tests.posterior.independent import WanderingDensity, differences, wandering_chains
 from tests.samples import sample
 
@@ -63,9 +63,9 @@ def cut_off_while_the_holder_is_listed():
 def test_the_sums_give_the_likelihood_of_the_drawn_models(make, arguments):
     data = make()
     post = sl.posterior(data, seed=1, n=600, priors={"rising": 0.9}, **arguments)
-    layout, draws = lay_out(data, post.priors, **arguments), post.ensemble.draws
+    layout, draws = choose_knots(data, post.priors, **arguments), post.ensemble.draws
     rows = np.array([0, 1, len(draws) - 2, len(draws) - 1])  # plateaus come first
-    draws, unit, sums = draws.take(rows), layout.unit, tally(data, layout)
+    draws, unit, sums = draws.take(rows), layout.unit, statistics(data, layout)
     path = draws.paths[:, : layout.pieces + 1].T + np.log(unit)
     level, slope = draws.level * unit, draws.slope * unit
     unseen = (np.exp(sums.shares @ path) * sums.exposure(level, slope)).sum(axis=0)
@@ -88,8 +88,8 @@ def test_an_onset_above_some_deaths_leaves_those_holders_out():
     kept = np.flatnonzero(WORLD.y >= 112)
     t, born = WORLD.t[kept], np.append(WORLD.born[kept], WORLD.born[-1])
     thinned = sl.History(t, t - born[:-1], t - born[1:], WORLD.end)
-    layout = lay_out(WORLD, sl.Priors(), onset=112)
-    whole, part = tally(WORLD, layout), tally(thinned, layout)
+    layout = choose_knots(WORLD, sl.Priors(), onset=112)
+    whole, part = statistics(WORLD, layout), statistics(thinned, layout)
     level, slope = np.array([0.5, 1.0]), np.array([0.1, 0.02])
     # The whole list also shows the birth of the second of those who reach the onset.
     assert (whole.deaths, whole.counts.sum()) == (part.deaths, pytest.approx(part.counts.sum() + 1))

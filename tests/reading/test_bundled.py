@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from analytic import DataWarning, InputError
-from analytic._observations.history import History
+from analytic._data.history import History
 from simlongevity._reading import decimal_year, describe, titleholders
 from tests.reading.lists import WORLD, assert_same, year
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import simlongevity as sl
-from analytic._observations import complete_age, complete_years, succession_of
+from analytic._data import complete_age, complete_years, succession_of
 from simlongevity._reading import describe, read_data
 from simlongevity.cli._shared import Parser, data_from, history_from, list_options
 from tests.reading.lists import HEADER, WORLD, holders, rows_of, save, triples, year

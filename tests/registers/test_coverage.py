@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import simlongevity as sl
-from analytic._observations import complete_years
+from analytic._data import complete_years
 
 STEADY = sl.Model(sl.ExponentialBirths(90), sl.TailLifespan(0.65), 110)
 

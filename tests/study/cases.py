@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import simlongevity as sl
-from simlongevity._posterior import Sensitivity
+from simlongevity._forecast import Sensitivity
 from simlongevity._study.options import Options
 from simlongevity._study.parts import Parts
 from tests.models import Exponential

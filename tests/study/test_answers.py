@@ -270,8 +270,8 @@ def test_an_untested_forecast_that_the_papers_contradicts(papers, fewer, short):
 def test_the_first_picture_shows_the_leading_forecast_and_the_papers_beside_it(papers):
     parts = forecast_by(data=HISTORY, years=[2050.0], **papers)
     parts.fit = SimpleNamespace(converged=True, warnings=[], free=[], params={}, model=None)
-    sketch = dict(figures._sketches(parts))["forecast"]
-    ax = plots.forecast(*sketch.args, **sketch.options, ax=Figure().subplots())
+    moments = dict(figures._sketches(parts))["forecast"]
+    ax = plots.forecast(*moments.args, **moments.options, ax=Figure().subplots())
     lines = {line.get_label(): line.get_ydata()[0] for line in ax.lines}
     assert lines["Median"] == pytest.approx(oldest_age_of_flat(0.5), abs=0.01)
     assert lines["The gamma-gompertz law"] == papers["fit_forecast"].by_year["median"][0]

@@ -26,7 +26,7 @@ _RANKS = (1, 2, 5)
 _LEVELS = (0.1, 0.5, 0.9, 0.99)
 
 
-class Tally(NamedTuple):
+class RegisterCounts(NamedTuple):
     """What the checks need of some registers, with a row for each.
 
     Attributes:
@@ -54,7 +54,7 @@ class RegisterChecker:
         self._older = np.array([law.sf(ages) for law in ranked])
         self._died_older = sl.oldest_death(model, *self._dates[-2:]).sf(ages)
 
-    def tally(self, block: RegisterBlock) -> Tally:
+    def count(self, block: RegisterBlock) -> RegisterCounts:
         """Count the people of some registers."""
         n, end, dead = len(block.counts), self._dates[-1], np.isfinite(block.died)
         ages = np.minimum(block.died, end) - block.born
@@ -65,11 +65,11 @@ class RegisterChecker:
         cell = np.ravel_multi_index((np.arange(n).repeat(block.counts), part, age_band), shape)
         counts = np.bincount(cell, minlength=np.prod(shape)).reshape(shape)
         at_or_above = counts[..., ::-1].cumsum(axis=-1)[..., ::-1]
-        return Tally(at_or_above[:, :_PARTS], at_or_above[:, _PARTS])
+        return RegisterCounts(at_or_above[:, :_PARTS], at_or_above[:, _PARTS])
 
     def check(self, blocks: Iterable[RegisterBlock], lists_living: bool, alpha: float) -> Report:
         """Judge registers, which may come a few at a time."""
-        deaths, alive = map(np.concatenate, zip(*map(self.tally, blocks), strict=True))
+        deaths, alive = map(np.concatenate, zip(*map(self.count, blocks), strict=True))
         names = _DEATH_CHECKS + _LIVING_CHECKS if lists_living else _DEATH_CHECKS
         findings = {
             "deaths": self._death_counts(deaths),

@@ -12,7 +12,7 @@ import numpy as np
 
 from analytic import Model
 from analytic._core import Array, totals
-from analytic._observations import passed_over
+from analytic._data import passed_over
 from simlongevity import Runs
 from simlongevity._simulation import shifted
 from validation._checks.statistics import Finding, enough, mean_test

@@ -13,10 +13,10 @@ import numpy as np
 
 import simlongevity as sl
 from analytic._core import Array, InputError, Tabular, number, one_of, whole
+from analytic._data import KINDS
 from analytic._fitting import normal_quantile
 from analytic._laws import Role, family_of
 from analytic._model import parameters, require_model
-from analytic._observations import KINDS
 from simlongevity._runtime import child_seed, choose_seed, generator
 from simlongevity._simulation import RegisterPlan
 

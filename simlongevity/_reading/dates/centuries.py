@@ -5,17 +5,17 @@ import datetime as dt
 import numpy as np
 
 from analytic._core import Array
-from simlongevity._reading.account import Account, counted, listed
 from simlongevity._reading.calendar import shown, to_year
 from simlongevity._reading.cells import Kind
 from simlongevity._reading.dates.times import Times, years_of
 from simlongevity._reading.formats import Mask
+from simlongevity._reading.log import ReadingLog, counted, listed
 
 _CENTURIES = range(1500, 2200, 100)
 
 
 def settle_centuries(
-    born: Times, died: Times, rows: Mask, ages: Array | None, account: Account
+    born: Times, died: Times, rows: Mask, ages: Array | None, log: ReadingLog
 ) -> None:
     """Settle the two-digit years among `rows`, or mark them as faults.
 
@@ -56,7 +56,7 @@ def settle_centuries(
         chosen = years.reshape(len(open_rows), -1)[np.arange(len(open_rows)), pick]
         here = cells[open_rows] & settled
         times.years[open_rows[here]] = chosen[here]
-        _warn(times, open_rows[here], account)
+        _warn(times, open_rows[here], log)
         times.fault(
             cells & np.isnan(times.years),
             "has a two-digit year, and the rest of the list does not show one century that fits. "
@@ -100,13 +100,13 @@ def _near(candidates: Array, years: Array) -> Mask:
     return (candidates >= known.min() - margin) & (candidates <= known.max() + margin)
 
 
-def _warn(times: Times, rows: np.ndarray, account: Account) -> None:
+def _warn(times: Times, rows: np.ndarray, log: ReadingLog) -> None:
     if len(rows):
         readings = [
             f"{times.cell(i)} ({times.at(i)}) as {shown(times.years[i], dated=True)}"
             for i in map(int, rows[:3])
         ]
-        account.warnings.append(
+        log.warnings.append(
             f"Read {counted(len(rows), 'two-digit year')} in the only century that fits the rest "
             f"of the list: {listed(readings, len(rows))}."
         )

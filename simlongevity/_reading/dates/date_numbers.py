@@ -3,12 +3,12 @@
 import numpy as np
 
 from analytic._core import Array, InputError
-from simlongevity._reading.account import Account, option
 from simlongevity._reading.calendar import calendar_years
 from simlongevity._reading.cells import Kind
 from simlongevity._reading.dates.ranges import ROUGH_YEARS
 from simlongevity._reading.dates.times import Times
 from simlongevity._reading.formats import Mask
+from simlongevity._reading.log import ReadingLog, option
 
 READINGS = ("years", "serials")
 _DAY = 86_400
@@ -17,10 +17,10 @@ _LATEST_SERIAL = (10_000, 80_000)  # A list of serials is taken to end between 1
 _YEARS = (1000, 2500)
 
 
-def settle_numbers(columns: list[Times], rows: Mask, given: str | None, account: Account) -> bool:
+def settle_numbers(columns: list[Times], rows: Mask, given: str | None, log: ReadingLog) -> bool:
     """Give the numbers among `rows` their meaning. Return whether they are decimal years."""
     if given != "years":
-        _timestamps(columns, rows, account)
+        _timestamps(columns, rows, log)
         for times in columns:
             _compact_dates(times, rows)
     numeric = [(times, cells) for times in columns if (cells := _numbers(times, rows)).any()]
@@ -29,7 +29,7 @@ def settle_numbers(columns: list[Times], rows: Mask, given: str | None, account:
     reading = given or _reading(columns, rows, numeric)
     for times, cells in numeric:
         if reading == "serials":
-            _serials(times, cells, account, sure=bool(given))
+            _serials(times, cells, log, sure=bool(given))
             continue
         times.years[cells] = times.number[cells]
         whole = cells & (times.number == np.floor(times.number))
@@ -63,7 +63,7 @@ def _reading(columns: list[Times], rows: Mask, numeric: list[tuple[Times, Mask]]
     )
 
 
-def _serials(times: Times, cells: Mask, account: Account, sure: bool) -> None:
+def _serials(times: Times, cells: Mask, log: ReadingLog, sure: bool) -> None:
     days, system = np.floor(times.number), times.table.grid.date_system
     times.fault(cells & ((days < -693_593) | (days > 2_958_465)), "is not a date")
     if system == 1900 and not (days[cells] < 0).any():
@@ -75,20 +75,20 @@ def _serials(times: Times, cells: Mask, account: Account, sure: bool) -> None:
         return
     times.years[cells] = _after(_SERIAL_ORIGINS[system], days[cells])
     column = times.table.column(times.j)
-    account.notes.append(f"Numbers in {column} were read as spreadsheet dates ({system} system).")
+    log.notes.append(f"Numbers in {column} were read as spreadsheet dates ({system} system).")
     if sure:
         return
     known = np.append(times.years[cells], times.parts[times.are(Kind.DATE) & ~times.short, 0])
     like_years = cells & (days >= np.floor(known.min())) & (days <= known.max())
     doubtful = cells if cells.sum() < 3 else like_years
     if doubtful.any():
-        account.warnings.append(
+        log.warnings.append(
             f"{times.example(doubtful)} may be a bare year or a slip, but was read as a "
             f"spreadsheet's count of days. {option('numbers', 'serials')} confirms that."
         )
 
 
-def _timestamps(columns: list[Times], rows: Mask, account: Account) -> None:
+def _timestamps(columns: list[Times], rows: Mask, log: ReadingLog) -> None:
     """Read midnights counted from 1970, which is how pandas writes dates to JSON."""
     for times in columns:
         cells = _numbers(times, rows)
@@ -98,7 +98,7 @@ def _timestamps(columns: list[Times], rows: Mask, account: Account) -> None:
         unit, size = ("seconds", _DAY) if (values % (1000 * _DAY)).any() else ("ms", 1000 * _DAY)
         times.years[cells] = _after(np.datetime64("1970-01-01"), values / size)
         times.kind[cells] = Kind.SETTLED
-        account.notes.append(
+        log.notes.append(
             f"Numbers in {times.table.column(times.j)} were read as {unit} since 1970."
         )
 

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analytic._core import InputError
-from simlongevity._reading.account import Account, option
 from simlongevity._reading.cells import Kind
 from simlongevity._reading.dates.times import Times
 from simlongevity._reading.formats import Mask
+from simlongevity._reading.log import ReadingLog, option
 
 # Where each order keeps the year, the month and the day.
 ORDERS = {"dmy": [2, 1, 0], "mdy": [2, 0, 1], "ymd": [0, 1, 2]}
@@ -25,7 +25,7 @@ class _Group(NamedTuple):
     orders: list[str]
 
 
-def settle_order(columns: list[Times], rows: Mask, given: str | None, account: Account) -> None:
+def settle_order(columns: list[Times], rows: Mask, given: str | None, log: ReadingLog) -> None:
     """Turn the unordered dates among `rows` into dates."""
     groups = []
     for times in columns:
@@ -37,10 +37,10 @@ def settle_order(columns: list[Times], rows: Mask, given: str | None, account: A
     for group in groups:
         times, cells, order = group.times, group.cells, group.orders[0]
         if len(group.orders) > 1:
-            order = _by_the_others(group, groups, account)
+            order = _by_the_others(group, groups, log)
         elif not given:
-            account.note(f"Dates in numbers in {times.table.column(times.j)} are {_SAID[order]}.")
-            _warn_if_swapped(times, rows, cells, account)
+            log.note(f"Dates in numbers in {times.table.column(times.j)} are {_SAID[order]}.")
+            _warn_if_swapped(times, rows, cells, log)
         times.parts[cells] = times.parts[cells][:, ORDERS[order]]
         times.kind[cells] = Kind.DATE
         if given:
@@ -48,7 +48,7 @@ def settle_order(columns: list[Times], rows: Mask, given: str | None, account: A
             times.fault(wrong, f"is an impossible date with {option('date_order', given)}")
 
 
-def _by_the_others(group: _Group, groups: list[_Group], account: Account) -> str:
+def _by_the_others(group: _Group, groups: list[_Group], log: ReadingLog) -> str:
     """Take the order of the clear dates: those of the same spelling if there are any, or all."""
     differing = _differs(group.times, group.cells, group.orders)
     if not differing.any():
@@ -59,7 +59,7 @@ def _by_the_others(group: _Group, groups: list[_Group], account: Account) -> str
     if len(votes) != 1 or not votes <= set(group.orders):
         raise _ambiguous(group.times, differing, group.orders)
     order = votes.pop()
-    account.note(
+    log.note(
         f"{group.times.example(differing)} could be read in two ways; the other dates of the file "
         f"are {_SAID[order]}."
     )
@@ -106,7 +106,7 @@ def _ambiguous(times: Times, cells: Mask, orders: list[str]) -> InputError:
     )
 
 
-def _warn_if_swapped(times: Times, rows: Mask, cells: Mask, account: Account) -> None:
+def _warn_if_swapped(times: Times, rows: Mask, cells: Mask, log: ReadingLog) -> None:
     """Spot a spreadsheet that read text in the wrong order: it converts only days up to 12."""
     converted = rows & times.are(Kind.DATE)
     left = cells & (times.parts[:, 2] >= 1900)
@@ -115,7 +115,7 @@ def _warn_if_swapped(times: Times, rows: Mask, cells: Mask, account: Account) ->
         and (times.parts[converted, 2] <= 12).all()
         and (times.parts[left, :2].max(axis=1) > 12).all()
     ):
-        account.warnings.append(
+        log.warnings.append(
             f"A spreadsheet may have swapped day and month in {times.example(converted)}: all "
             "these dates have a day up to 12, and all that stayed text have a later one."
         )

@@ -8,11 +8,11 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from analytic._core import Array, InputError
-from simlongevity._reading.account import counted, quoted
 from simlongevity._reading.calendar import calendar_years
 from simlongevity._reading.cells import NULL_DATE, Kind, read_cell
 from simlongevity._reading.dates.ranges import day_range, month_range
 from simlongevity._reading.formats import TEXT, Mask, matches
+from simlongevity._reading.log import counted, quoted
 from simlongevity._reading.tables import Table, read_numbers
 
 

@@ -4,7 +4,7 @@ import codecs
 import re
 
 from analytic._core import InputError
-from simlongevity._reading.account import option
+from simlongevity._reading.log import option
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

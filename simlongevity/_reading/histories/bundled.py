@@ -6,11 +6,11 @@ from importlib import resources
 
 import numpy as np
 
-from analytic._observations import History
-from simlongevity._reading.account import Account
+from analytic._data import History
 from simlongevity._reading.calendar import When, calendar_years, shown, to_year
 from simlongevity._reading.histories.holders import People, history_of, signed
 from simlongevity._reading.histories.window import Window
+from simlongevity._reading.log import ReadingLog
 
 LAST_KNOWN_ALIVE = dt.date(2025, 8, 21)
 
@@ -52,18 +52,18 @@ def titleholders(
         names=lambda index: [rows[i]["name"] for i in index],
         row=lambda i: f"row {i + 2}",
     )
-    account = Account("the bundled list of titleholders", people=len(rows))
+    log = ReadingLog("the bundled list of titleholders", people=len(rows))
     if window.as_of is None and window.until is not None and to_year(window.until) > died[-1]:
         # The last holder is known to have lived beyond the latest death, so `until` can reach on.
         reach = min(window.until, LAST_KNOWN_ALIVE, key=to_year)
         window = Window(window.since, window.until, reach, convention)
-    history, _ = history_of(holders, died[-1], window, account, fewest=1)
+    history, _ = history_of(holders, died[-1], window, log, fewest=1)
     if as_of is None and window.as_of is LAST_KNOWN_ALIVE and window.until != LAST_KNOWN_ALIVE:
-        account.end_reason = f"the last report of the holder alive, {shown(LAST_KNOWN_ALIVE)}"
+        log.end_reason = f"the last report of the holder alive, {shown(LAST_KNOWN_ALIVE)}"
     if history.end > to_year(LAST_KNOWN_ALIVE, convention):
-        account.warnings.append(
+        log.warnings.append(
             f"The bundled list knows {rows[-1]['name']} to be alive only up to {LAST_KNOWN_ALIVE}; "
             "the later as_of assumes that the title has not changed hands since."
         )
-    account.warn()
-    return signed(history, account)
+    log.warn()
+    return signed(history, log)

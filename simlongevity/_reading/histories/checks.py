@@ -6,10 +6,10 @@ import math
 import numpy as np
 
 from analytic._core import Array
-from analytic._observations import History
-from simlongevity._reading.account import Account, CutOffWarning, counted, listed, option
+from analytic._data import History
 from simlongevity._reading.calendar import shown, to_year
 from simlongevity._reading.histories.holders import Index, People
+from simlongevity._reading.log import CutOffWarning, ReadingLog, counted, listed, option
 
 # A list is taken for a succession if at least this share of its people hold the title.
 _SUCCESSION = 0.8
@@ -24,7 +24,7 @@ def is_succession(people: People, holders: Index) -> bool:
     return len(holders) >= _SUCCESSION * len(distinct)
 
 
-def check_others(people: People, holders: Index, account: Account) -> bool:
+def check_others(people: People, holders: Index, log: ReadingLog) -> bool:
     """Account for those who are not holders. Return whether the list is a succession."""
     others = np.ones(len(people), dtype=bool)
     others[holders] = False
@@ -32,16 +32,16 @@ def check_others(people: People, holders: Index, account: Account) -> bool:
     elder = holders[np.searchsorted(people.born[holders], people.born[others], side="right") - 1]
     rows = np.flatnonzero(others)
     same = (people.born[rows] == people.born[elder]) & (people.died[rows] == people.died[elder])
-    account.leave_out("the same dates as a holder", same.sum())
+    log.leave_out("the same dates as a holder", same.sum())
     rows, elder = rows[~same], elder[~same]
-    account.leave_out("never the oldest", len(rows))
+    log.leave_out("never the oldest", len(rows))
     succession = is_succession(people, holders)
     if succession and len(rows):
         cases = [
             f"{people.who(i)} did not outlive {people.who(k)}"
             for i, k in zip(rows[:3], elder[:3], strict=True)
         ]
-        account.warnings.append(
+        log.warnings.append(
             f"The list looks like a succession, but {counted(len(rows), 'person', 'people')} in "
             f"it cannot have been the oldest and {'was' if len(rows) == 1 else 'were'} left out: "
             f"{listed(cases, len(rows))}. Check their dates."
@@ -49,10 +49,10 @@ def check_others(people: People, holders: Index, account: Account) -> bool:
     return succession
 
 
-def check_filtered_succession(everyone: People, holders: Index, account: Account) -> None:
+def check_filtered_succession(everyone: People, holders: Index, log: ReadingLog) -> None:
     """Warn if the filters were applied to a list that holds nobody but the oldest of all."""
     if len(holders) >= _SUCCESSION * len(everyone):
-        account.warnings.append(
+        log.warnings.append(
             "The list is itself a succession, so the filter keeps only those who were the oldest "
             "of all. The oldest within the chosen group are mostly missing, which biases a fit."
         )
@@ -72,23 +72,23 @@ def cut_off_age(ages: Array) -> float | None:
     return age
 
 
-def check_cut_off(people: People, history: History, account: Account) -> None:
+def check_cut_off(people: People, history: History, log: ReadingLog) -> None:
     """Warn if the list leaves out those who died young, as a register of those over 110 does."""
     age = cut_off_age((people.died - people.born)[np.isfinite(people.died)])
     if age is None:
         return
-    account.cut_off_age = age
+    log.cut_off_age = age
     said = f"The list looks cut off at age {age:g}: hardly anyone in it died younger."
     affected = np.flatnonzero(history.z < age - 0.005)
     if not len(affected):
-        account.notes.append(f"{said} Every successor was older, so the handovers are unaffected.")
+        log.notes.append(f"{said} Every successor was older, so the handovers are unaffected.")
         return
     later = history.t[affected[-1] + 1 :]
     advice = ""
     if len(later):
         start = math.floor(later[0] * 1000) / 1000
         advice = f" The {len(later):,} from {option('since', start)} on are free of this."
-    account.caution(
+    log.caution(
         f"{said} At {len(affected):,} of {len(history):,} handovers the successor was younger than "
         f"that, so the true holder may be missing, which biases a fit. A fit with "
         f"{option('min_lifespan', int(age) if age == int(age) else age)} allows for that.{advice}",
@@ -96,7 +96,7 @@ def check_cut_off(people: People, history: History, account: Account) -> None:
     )
 
 
-def check_ages(people: People, end: float, account: Account) -> None:
+def check_ages(people: People, end: float, log: ReadingLog) -> None:
     """Warn of lifespans that cannot be right: far beyond all others, or next to nothing."""
     ages = np.minimum(people.died, end) - people.born
     dead = people.died <= end
@@ -107,28 +107,28 @@ def check_ages(people: People, end: float, account: Account) -> None:
         if len(suspects) > 1:
             others = [people.who(i) for i in suspects[:4] if i != top]
             cause += f" The same goes for {listed(others, len(suspects) - 1)}."
-        account.warnings.append(
+        log.warnings.append(
             f"The age of {people.who(top)}, {ages[top]:.4g}, is far beyond the ages at which the "
             f"others died. {cause}"
         )
     if people.dated and dead.any() and np.median(ages[dead]) < 1.5 / 365:
         shortest = int(np.argmin(np.where(dead, ages, np.inf)))
-        account.warnings.append(
+        log.warnings.append(
             f"Most lives last a day or less, such as that of {people.who(shortest)}. Check that "
             "the columns hold births and deaths."
         )
 
 
-def check_holders(holders: People, history: History, account: Account) -> None:
+def check_holders(holders: People, history: History, log: ReadingLog) -> None:
     """Warn of holders whose dates look like slips."""
     lowest, *others = np.sort(history.z)
     if len(others) >= 10 and others[0] - lowest > 3 * (others[-1] - others[0]) > 0:
-        account.warnings.append(
+        log.warnings.append(
             f"The title passes to {holders.who(int(np.argmin(history.z)) + 1)} at age "
             f"{lowest:.4g}, far below every other successor's. Check the dates."
         )
     if holders.dated and history.end > to_year(dt.date.today()) + 0.01:
-        account.warnings.append(
+        log.warnings.append(
             f"The history ends in the future, on {shown(history.end, dated=True)}. Unless the "
             "list is simulated, a date is wrong."
         )

@@ -1,7 +1,7 @@
 """Saying what was read."""
 
-from analytic._observations import History, Register, Source
-from simlongevity._reading.account import counted
+from analytic._data import History, Register, Source
+from simlongevity._reading.log import counted
 
 
 def describe(data: History | Register) -> list[str]:

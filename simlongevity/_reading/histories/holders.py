@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analytic._core import Array, InputError
-from analytic._observations import History, holder_order
-from simlongevity._reading.account import Account, counted, quoted
+from analytic._data import History, holder_order
 from simlongevity._reading.calendar import calendar_dates, paper_ages, paper_years, shown, to_year
 from simlongevity._reading.histories.window import Moment, Window
+from simlongevity._reading.log import ReadingLog, counted, quoted
 
 Index = NDArray[np.intp]
 MIN_HANDOVERS = 3
@@ -62,39 +62,39 @@ def holders_among(people: People) -> Index:
 
 
 def history_of(
-    holders: People, latest: float, window: Window, account: Account, fewest: int = MIN_HANDOVERS
+    holders: People, latest: float, window: Window, log: ReadingLog, fewest: int = MIN_HANDOVERS
 ) -> tuple[History, People]:
     """Return the history within `window`, as yet without a source, and its holders.
 
     `latest` is the latest death in the whole list, which need not be a holder's.
     """
     if window.convention == "paper" and not holders.dated:
-        account.notes.append("The times are decimal years, which the paper's convention keeps.")
-    end = window.end(holders.moment(latest), account)
+        log.notes.append("The times are decimal years, which the paper's convention keeps.")
+    end = window.end(holders.moment(latest), log)
     if holders.died[-1] <= to_year(end):
         end = holders.moment(holders.died[-1])
-        account.end_reason = f"the last holder's death, {shown(end)}"
-        account.notes.append(
+        log.end_reason = f"the last holder's death, {shown(end)}"
+        log.notes.append(
             f"The list has no successor to {holders.who(len(holders) - 1)}, so that death "
             "gives no handover and the history ends there."
         )
     t, y, z = _triples(holders, window.convention)
     kept = window.select(t, end, holders.died[:-1] if holders.dated else None)
-    account.leave_out("held the title before since", kept.start)
-    account.leave_out("held the title after the end", len(t) - kept.stop)
+    log.leave_out("held the title before since", kept.start)
+    log.leave_out("held the title after the end", len(t) - kept.stop)
     if len(t[kept]) < fewest:
         raise too_few(t, kept, fewest, _why_few(holders, latest) if len(t) < fewest else "")
     holders = holders.take(slice(kept.start, kept.stop + 1))
     if holders.born[-1] > to_year(end):
-        account.notes.append("Nobody is alive at the end: the last holder is born after it.")
+        log.notes.append("Nobody is alive at the end: the last holder is born after it.")
     names = holders.names(holders.index) if holders.names else None
     last = max(to_year(end, window.convention), t[kept][-1])
     return History(t[kept], y[kept], z[kept], last, names=names), holders
 
 
-def signed(history: History, account: Account) -> History:
-    """Return `history` with the finished account as its source."""
-    source = account.source()
+def signed(history: History, log: ReadingLog) -> History:
+    """Return `history` with the finished log as its source."""
+    source = log.source()
     return History(history.t, history.y, history.z, history.end, names=history.names, source=source)
 
 

@@ -6,11 +6,11 @@ import math
 import numpy as np
 
 from analytic._core import Array
-from analytic._observations import History, first_unsafe_time
-from simlongevity._reading.account import Account, DeathsOnlyWarning, option
+from analytic._data import History, first_unsafe_time
 from simlongevity._reading.calendar import to_year
 from simlongevity._reading.histories.checks import is_succession
 from simlongevity._reading.histories.holders import People, holders_among
+from simlongevity._reading.log import DeathsOnlyWarning, ReadingLog, option
 
 _RECENT, _LAST = 50, 15  # the deaths that give the time spent in the list, and the rate
 
@@ -49,7 +49,7 @@ def deaths_only(everyone: People, chosen: People) -> bool:
     return _collapses((chosen.died - chosen.born)[holders])
 
 
-def check_living(people: People, history: History, account: Account) -> None:
+def check_living(people: People, history: History, log: ReadingLog) -> None:
     """Warn if a history, from a list of deaths only, reaches into the time of doubtful holders."""
     dead = people.take(np.isfinite(people.died))
     unsafe = first_unsafe_time(dead.born, dead.died, dead.died.max())
@@ -65,7 +65,7 @@ def check_living(people: People, history: History, account: Account) -> None:
             return
         given = until.isoformat() if isinstance(until, dt.date) else until
         advice = f"The succession is safe up to {option('until', given)}."
-    account.caution(
+    log.caution(
         "The list seems to hold deaths only. Anyone who was still alive at its end is then "
         f"missing, and its last holders are false. {advice} read_register uses the whole list. If "
         f"nobody is missing, say so with {option('as_of')}.",

@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 
 from analytic._core import Array, InputError, one_of
-from simlongevity._reading.account import Account
 from simlongevity._reading.calendar import CONVENTIONS, When, moment, shown, to_year
+from simlongevity._reading.log import ReadingLog
 
 Moment = dt.date | float
 
@@ -43,24 +43,24 @@ class Window:
                 )
         return cls(times.get(first), times.get(last), times.get("as_of"), convention)
 
-    def end(self, latest: Moment, account: Account) -> Moment:
+    def end(self, latest: Moment, log: ReadingLog) -> Moment:
         """Return where the history ends, given the `latest` death, and say why."""
-        end, account.end_reason = latest, f"the latest death in the file, {shown(latest)}"
+        end, log.end_reason = latest, f"the latest death in the file, {shown(latest)}"
         if self.as_of is not None:
-            end, account.end_reason = self.as_of, f"the as_of date, {shown(self.as_of)}"
+            end, log.end_reason = self.as_of, f"the as_of date, {shown(self.as_of)}"
             if self._year(end) < self._year(latest):
-                account.notes.append(
+                log.notes.append(
                     f"The list goes on to {shown(latest)}; deaths after as_of are not used."
                 )
         if self.until is not None and self._year(self.until) <= self._year(end):
-            end, account.end_reason = self.until, f"the until date, {shown(self.until)}"
+            end, log.end_reason = self.until, f"the until date, {shown(self.until)}"
         elif self.until is not None:
-            account.notes.append(
+            log.notes.append(
                 f"The list does not reach until ({shown(self.until)}). If it is complete up to "
                 "then, give that date as as_of."
             )
         if end is not latest and isinstance(end, float) and end.is_integer() and end > 1000:
-            account.notes.append(
+            log.notes.append(
                 f"{end:.0f} means the first moment of that year; {end:.0f}-12-31 would include "
                 "its deaths."
             )

@@ -8,12 +8,12 @@ from itertools import permutations
 import numpy as np
 
 from analytic._core import Array, InputError
-from simlongevity._reading.account import Account, counted, listed, option
 from simlongevity._reading.calendar import calendar_dates, calendar_years
 from simlongevity._reading.cells import Kind
 from simlongevity._reading.dates import Times
 from simlongevity._reading.formats import Mask
 from simlongevity._reading.histories import People
+from simlongevity._reading.log import ReadingLog, counted, listed, option
 from simlongevity._reading.tables import Columns, read_numbers
 
 INEXACT = ("refuse", "middle", "omit")
@@ -55,7 +55,7 @@ class Listing:
         """Return the people in `rows`, but for those with a date that has no middle."""
         return self.rows.take(rows & self._placed)
 
-    def resolve(self, matters: Mask, policy: str, what: str, account: Account) -> Mask:
+    def resolve(self, matters: Mask, policy: str, what: str, log: ReadingLog) -> Mask:
         """Return those of the inexact rows that matter which the `policy` keeps, or refuse them.
 
         `what` is the thing that they could change.
@@ -66,11 +66,11 @@ class Listing:
             raise self._refusal(matters, what)
         kept = matters & self._placed & (policy == "middle")
         omitted = matters & ~kept
-        account.leave_out("an inexact date", omitted.sum())
+        log.leave_out("an inexact date", omitted.sum())
         for rows, done in ((kept, "placed at the middle of the range"), (omitted, "left out")):
             if rows.any():
                 places = [self.rows.row(int(i)) for i in np.flatnonzero(rows)[:5]]
-                account.warnings.append(
+                log.warnings.append(
                     f"{counted(rows.sum(), 'row')} with an inexact date that could change {what} "
                     f"{'was' if rows.sum() == 1 else 'were'} {done}: "
                     f"{listed(places, int(rows.sum()))}."
@@ -105,7 +105,7 @@ class Listing:
 
 
 def place_inexact(
-    columns: Columns, born: Times, died: Times, rows: Mask, dated: bool, account: Account
+    columns: Columns, born: Times, died: Times, rows: Mask, dated: bool, log: ReadingLog
 ) -> Mask:
     """Narrow the ranges of inexact dates by each other and by any exact age, and centre them.
 
@@ -133,7 +133,7 @@ def place_inexact(
                 np.where(agrees, np.clip(day + age, died_first, died_last), old)
                 for day, old in ((first, died_first), (last, died_last))
             )
-            aged[rows], account.columns["age"] = agrees, label
+            aged[rows], log.columns["age"] = agrees, label
             break
     for times, first, last in ((born, born_first, born_last), (died, died_first, died_last)):
         ranged = times.inexact[rows]

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from analytic._core import InputError, one_of
-from analytic._observations import History, Register
-from simlongevity._reading.account import Account
+from analytic._data import History, Register
 from simlongevity._reading.dates import Spelling
 from simlongevity._reading.formats import grids_of
 from simlongevity._reading.histories import Window, deaths_only, signed
+from simlongevity._reading.log import ReadingLog
 from simlongevity._reading.people.listing import INEXACT, Listing
 from simlongevity._reading.people.registers import Scope, register_in
 from simlongevity._reading.people.rows import read_people
@@ -44,43 +44,43 @@ class Reader:
         one_of("inexact", self.inexact, INEXACT)
         self._rules()  # Bad options are refused before a file is opened.
 
-    def history(self, source: Any, window: Window, account: Account) -> History:
+    def history(self, source: Any, window: Window, log: ReadingLog) -> History:
         """Return the succession in a source."""
-        found = self._read(source, window, account)
+        found = self._read(source, window, log)
         if isinstance(found, Listing):
-            found = history_in(found, window, self.inexact, account)
-        return signed(found, account)
+            found = history_in(found, window, self.inexact, log)
+        return signed(found, log)
 
-    def register(self, source: Any, window: Window, scope: Scope, account: Account) -> Register:
+    def register(self, source: Any, window: Window, scope: Scope, log: ReadingLog) -> Register:
         """Return the register in a source."""
-        found = self._read(source, window, account)
+        found = self._read(source, window, log)
         if not isinstance(found, Listing):
             raise InputError(
                 "the file holds triples t, y, z, which are a succession. A register needs the "
                 "dates of birth and death of everyone above an age"
             )
-        return register_in(found, window, scope, self.inexact, account)
+        return register_in(found, window, scope, self.inexact, log)
 
     def either(
-        self, source: Any, window: Window, scope: Scope, account: Account
+        self, source: Any, window: Window, scope: Scope, log: ReadingLog
     ) -> History | Register:
         """Return a register if the source lists deaths only, and else its succession."""
-        found = self._read(source, window, account)
+        found = self._read(source, window, log)
         if isinstance(found, Listing):
             everyone, chosen = found.people(found.readable), found.people(found.chosen)
             if window.as_of is None and deaths_only(everyone, chosen):
-                account.notes.append(
+                log.notes.append(
                     "The list seems to hold deaths only, so it is read as a register. If nobody "
                     "alive is missing from it, --as-of has it read as a succession."
                 )
-                return register_in(found, window, scope, self.inexact, account)
-            found = history_in(found, window, self.inexact, account)
-        return signed(found, account)
+                return register_in(found, window, scope, self.inexact, log)
+            found = history_in(found, window, self.inexact, log)
+        return signed(found, log)
 
     def _rules(self) -> tuple[Filters, Spelling]:
         return Filters.of(self.sex, self.where), Spelling(self.date_order, self.numbers)
 
-    def _read(self, source: Any, window: Window, account: Account) -> Listing | History:
+    def _read(self, source: Any, window: Window, log: ReadingLog) -> Listing | History:
         """Return the people in a source, or the history if it holds triples."""
 
         def inspect(table: Table) -> tuple[Columns, Lives | Triples]:
@@ -89,8 +89,8 @@ class Reader:
 
         grids = grids_of(source, self.encoding)
         table, (columns, layout) = choose_table(grids, self.sheet, inspect)
-        account.notes += table.grid.notes
+        log.notes += table.grid.notes
         names, (filters, spelling) = columns.name(self.name), self._rules()
         if isinstance(layout, Triples):
-            return read_triples(columns, layout, names, filters, spelling, window, account)
-        return read_people(columns, layout, names, filters, spelling, account)
+            return read_triples(columns, layout, names, filters, spelling, window, log)
+        return read_people(columns, layout, names, filters, spelling, log)

@@ -8,8 +8,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from analytic._core import Array, InputError, number
-from analytic._observations import Register, complete_age, complete_years
-from simlongevity._reading.account import Account, IncompleteWarning, counted, listed, option
+from analytic._data import Register, complete_age, complete_years
 from simlongevity._reading.calendar import calendar_dates, calendar_years, shown, to_year
 from simlongevity._reading.cells import Kind
 from simlongevity._reading.formats import Mask
@@ -23,6 +22,7 @@ from simlongevity._reading.histories import (
     lists_living,
     round_edge,
 )
+from simlongevity._reading.log import IncompleteWarning, ReadingLog, counted, listed, option
 from simlongevity._reading.people.listing import Listing
 from simlongevity._reading.tables import read_sexes
 from simlongevity._reading.words import ROLES, words
@@ -65,32 +65,32 @@ class _Extent:
 
 
 def register_in(
-    listing: Listing, window: Window, scope: Scope, inexact: str, account: Account
+    listing: Listing, window: Window, scope: Scope, inexact: str, log: ReadingLog
 ) -> Register:
     """Return the register of the chosen people, with its source."""
     everyone, people = listing.people(listing.readable), listing.people(listing.chosen)
     if not np.isfinite(people.died).any():
         raise InputError("none of the chosen people has a date of death")
     if window.convention != "calendar":
-        account.notes.append("A register's times follow the calendar, whatever the convention.")
+        log.notes.append("A register's times follow the calendar, whatever the convention.")
     living = scope.lists_living
     if living is None:
         living = lists_living(everyone) or lists_living(people)
-    min_age = _lowest_age(people, account) if scope.min_age is None else float(scope.min_age)
-    extent = _Extent(min_age, *_window(everyone, people, window, living, account), living)
-    people = listing.people(_exact_enough(listing, extent, inexact, account))
+    min_age = _lowest_age(people, log) if scope.min_age is None else float(scope.min_age)
+    extent = _Extent(min_age, *_window(everyone, people, window, living, log), living)
+    people = listing.people(_exact_enough(listing, extent, inexact, log))
     if not living:
-        people = _without_the_living(people, account)
-    _check_not_holders(people, account)
+        people = _without_the_living(people, log)
+    _check_not_holders(people, log)
 
-    people = _within(people, extent, account)
-    check_ages(people, extent.end, account)
-    extent = _check_coverage(people, extent, window, scope, account)
-    _check_record_kept(people, extent, account)
-    people = _within(people, extent, account)
-    account.cut_off_age = extent.min_age or None
-    groups = _groups(listing, people, account)
-    _check_countries(people, groups, account)
+    people = _within(people, extent, log)
+    check_ages(people, extent.end, log)
+    extent = _check_coverage(people, extent, window, scope, log)
+    _check_record_kept(people, extent, log)
+    people = _within(people, extent, log)
+    log.cut_off_age = extent.min_age or None
+    groups = _groups(listing, people, log)
+    _check_countries(people, groups, log)
     return Register(
         people.born,
         extent.register(people).died,
@@ -100,11 +100,11 @@ def register_in(
         lists_living=living,
         groups=groups,
         names=np.array(people.names(people.index), dtype=object) if people.names else None,
-        source=account.source(),
+        source=log.source(),
     )
 
 
-def _lowest_age(people: People, account: Account) -> float:
+def _lowest_age(people: People, log: ReadingLog) -> float:
     """Return the age at which the deaths begin, rounded down."""
     ages = (people.died - people.born)[np.isfinite(people.died)]
     age = cut_off_age(ages)
@@ -112,7 +112,7 @@ def _lowest_age(people: People, account: Account) -> float:
         # The fewer the people, the further the youngest of them lies above the true edge.
         share = max(0.2, 5 / len(ages))
         age = round_edge(ages.min(), share * (np.median(ages) - ages.min()))
-    account.notes.append(
+    log.notes.append(
         f"The lowest age was taken to be {age:g}, where the ages at death begin; "
         f"{option('min_age')} sets it."
     )
@@ -120,7 +120,7 @@ def _lowest_age(people: People, account: Account) -> float:
 
 
 def _window(
-    everyone: People, people: People, window: Window, living: bool, account: Account
+    everyone: People, people: People, window: Window, living: bool, log: ReadingLog
 ) -> tuple[float, float, bool]:
     """Return the start, the end, and whether deaths at the end itself belong in the window."""
     deaths = np.sort(people.died[np.isfinite(people.died)])
@@ -128,7 +128,7 @@ def _window(
         start = to_year(window.since)
     else:
         start = _rounded_outwards(deaths, -1, people.dated)
-        account.notes.append(
+        log.notes.append(
             f"By its first death, the list begins at {shown(start, people.dated)}; "
             f"{option('start')} sets the register's start."
         )
@@ -137,7 +137,7 @@ def _window(
     closed = True
     if ends:
         name = min(ends, key=lambda name: to_year(ends[name]))
-        end, account.end_reason = to_year(ends[name]), f"the {name} date, {shown(ends[name])}"
+        end, log.end_reason = to_year(ends[name]), f"the {name} date, {shown(ends[name])}"
         # A date includes its day. 2018 is a moment, which a death on 1 January 2018 comes after.
         closed = isinstance(ends[name], dt.date) or not people.dated
     else:
@@ -145,8 +145,8 @@ def _window(
             end = float(everyone.died[np.isfinite(everyone.died)].max())
         else:
             end = _rounded_outwards(deaths[::-1], 1, people.dated)
-        account.end_reason = "the latest death in the file"
-        account.notes.append(
+        log.end_reason = "the latest death in the file"
+        log.notes.append(
             f"By its latest death, the list reaches {shown(end, people.dated)}; "
             f"{option('end')} sets the register's end."
         )
@@ -176,11 +176,11 @@ def _rounded_outwards(deaths: Array, direction: int, dated: bool) -> float:
     return outermost
 
 
-def _exact_enough(listing: Listing, extent: _Extent, inexact: str, account: Account) -> Mask:
+def _exact_enough(listing: Listing, extent: _Extent, inexact: str, log: ReadingLog) -> Mask:
     """Return the chosen rows whose ages are known, or that the user has had placed mid-range."""
     aged = listing.chosen & listing.aged
     if aged.any():
-        account.notes.append(
+        log.notes.append(
             f"{counted(aged.sum(), 'person', 'people')} with an exact age but an inexact date "
             f"{'was' if aged.sum() == 1 else 'were'} placed at the middle of the dates that fit."
         )
@@ -190,32 +190,32 @@ def _exact_enough(listing: Listing, extent: _Extent, inexact: str, account: Acco
     matters = vague & old_enough & (died_last >= extent.start)
     if not extent.lists_living:
         matters &= ~extent.outlive(died_first)
-    account.leave_out("an inexact date, but outside the register", (vague & ~matters).sum())
-    return (listing.chosen & ~vague) | listing.resolve(matters, inexact, "the register", account)
+    log.leave_out("an inexact date, but outside the register", (vague & ~matters).sum())
+    return (listing.chosen & ~vague) | listing.resolve(matters, inexact, "the register", log)
 
 
-def _without_the_living(people: People, account: Account) -> People:
+def _without_the_living(people: People, log: ReadingLog) -> People:
     undated = np.flatnonzero(np.isinf(people.died))
-    account.leave_out("no date of death", len(undated))
+    log.leave_out("no date of death", len(undated))
     if len(undated):
         who = listed([people.who(i) for i in undated[:3]], len(undated))
-        account.warnings.append(
+        log.warnings.append(
             f"The list was taken for one of deaths only, and {counted(len(undated), 'row')} with "
             f"no date of death left out: {who}. If it holds all the living, give lists_living=True."
         )
     return people.take(np.isfinite(people.died))
 
 
-def _check_not_holders(people: People, account: Account) -> None:
+def _check_not_holders(people: People, log: ReadingLog) -> None:
     if len(people) >= 15 and is_succession(people, holders_among(people)):
-        account.caution(
+        log.caution(
             "Nearly everyone in the list was the oldest in it at some time. If it lists holders "
             "only, it is no register, which holds everyone above an age: use read_history.",
             IncompleteWarning,
         )
 
 
-def _within(people: People, extent: _Extent, account: Account) -> People:
+def _within(people: People, extent: _Extent, log: ReadingLog) -> People:
     """Return those who belong in the register, and count the others."""
     min_age, start, end = extent.min_age, extent.start, extent.end
     survive = extent.outlive(people.died)
@@ -228,7 +228,7 @@ def _within(people: People, extent: _Extent, account: Account) -> People:
     }
     kept = np.ones(len(people), dtype=bool)
     for reason, outside in reasons.items():
-        account.leave_out(reason, (kept & outside).sum())
+        log.leave_out(reason, (kept & outside).sum())
         kept &= ~outside
     if survive[kept].all():
         raise InputError(
@@ -239,7 +239,7 @@ def _within(people: People, extent: _Extent, account: Account) -> People:
 
 
 def _check_coverage(
-    people: People, extent: _Extent, window: Window, scope: Scope, account: Account
+    people: People, extent: _Extent, window: Window, scope: Scope, log: ReadingLog
 ) -> _Extent:
     """Warn of ages and years that look incomplete, and return what the register is to cover."""
     register = extent.register(people)
@@ -251,7 +251,7 @@ def _check_coverage(
             advice = f"They were left out; {option(name, _plainly(whole))} keeps them."
         else:
             advice = f"That biases a fit; {option(name, _plainly(part))} leaves them out."
-        account.caution(f"{problem} {advice}", IncompleteWarning)
+        log.caution(f"{problem} {advice}", IncompleteWarning)
         return part if drop else whole
 
     age = complete_age(register)
@@ -277,7 +277,7 @@ def _check_coverage(
         )
         end = settle(problem, "end", end, last, window.until)
         if end == last:
-            account.end_reason = "the last year that looks complete"
+            log.end_reason = "the last year that looks complete"
             extent = replace(extent, closed=not people.dated)
     return replace(extent, min_age=min_age, start=start, end=end)
 
@@ -292,19 +292,19 @@ def _held(register: Register, start: float, end: float) -> str:
     return f"{counted(count, 'death')} at {age:g} or over"
 
 
-def _check_record_kept(people: People, extent: _Extent, account: Account) -> None:
+def _check_record_kept(people: People, extent: _Extent, log: ReadingLog) -> None:
     ages = np.where(np.isfinite(people.died), people.died, extent.end) - people.born
     top = int(np.argmax(ages))
     died = people.died[top]
     if died < extent.start or (extent.end < died < np.inf and not extent.lists_living):
-        account.caution(
+        log.caution(
             f"The years that were left out hold the list's oldest person, {people.who(top)}, aged "
             f"{ages[top]:.2f}. The register's record is lower.",
             IncompleteWarning,
         )
 
 
-def _check_countries(people: People, groups: dict[str, np.ndarray], account: Account) -> None:
+def _check_countries(people: People, groups: dict[str, np.ndarray], log: ReadingLog) -> None:
     """Warn of a country whose deaths stop or begin far within the others', as in the IDL."""
     dead = np.isfinite(people.died)
     deaths = people.died[dead]
@@ -316,7 +316,7 @@ def _check_countries(people: People, groups: dict[str, np.ndarray], account: Acc
             share = np.mean((deaths >= own.min()) & (deaths <= own.max()))
             # About the chance that so many deaths, drawn from all, lie so close together.
             if share < 0.9 and len(own) * share ** (len(own) - 1) < _BEYOND_CHANCE:
-                account.caution(
+                log.caution(
                     f"The countries seem to cover different years: where {column} is {country}, "
                     f"the deaths run only from {own.min() // 1:.0f} to {own.max() // 1:.0f}. A "
                     f"register has one window, so choose one country with {option('where')}, or "
@@ -330,18 +330,18 @@ def _plainly(value: float) -> float:
     return int(value) if value == int(value) else round(value, 6)
 
 
-def _groups(listing: Listing, people: People, account: Account) -> dict[str, np.ndarray]:
+def _groups(listing: Listing, people: People, log: ReadingLog) -> dict[str, np.ndarray]:
     """Return the sex, and every other named column of a few repeated words, such as a country."""
     columns, table = listing.columns, listing.columns.table
     groups, sexes = {}, columns.sexes()
     if len(sexes) == 1:
-        found = read_sexes(table, sexes[0], account)[people.index]
+        found = read_sexes(table, sexes[0], log)[people.index]
         # Codes that are not understood still tell the groups apart.
         codes = table.text(sexes[0], people.index)
         groups["sex"] = found if (found != "").any() else np.array(codes.to_pylist(), dtype=object)
     for j in table.used:
         label = table.label(j)
-        taken = label in ("name", "born", "died", "age", *groups, *account.columns.values())
+        taken = label in ("name", "born", "died", "age", *groups, *log.columns.values())
         if table.names[j] and not taken and columns.share(j, Kind.TEXT) > 0.9:
             encoded = pc.dictionary_encode(table.text(j, people.index))
             if 1 < len(encoded.dictionary) <= min(_MOST_GROUPS, len(people) / 5):

@@ -7,7 +7,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from analytic._core import InputError
-from simlongevity._reading.account import Account, counted, listed, option
 from simlongevity._reading.cells import DATES, Kind, split_life
 from simlongevity._reading.dates import (
     Spelling,
@@ -19,6 +18,7 @@ from simlongevity._reading.dates import (
 )
 from simlongevity._reading.formats import TEXT, Mask, matches
 from simlongevity._reading.histories import Index, People
+from simlongevity._reading.log import ReadingLog, counted, listed, option
 from simlongevity._reading.people.listing import Listing, place_inexact
 from simlongevity._reading.tables import (
     Columns,
@@ -38,42 +38,42 @@ def read_people(
     names: list[int],
     filters: Filters,
     spelling: Spelling,
-    account: Account,
+    log: ReadingLog,
 ) -> Listing:
     """Return the people of a table, and which of them pass the filters."""
     table = columns.table
     for role, js in (("born", lives.born), ("died", lives.died), ("name", names)):
         if js:
-            account.columns[role] = ", ".join(map(table.label, js))
+            log.columns[role] = ", ".join(map(table.label, js))
     if lives.doubt:
-        account.warnings.append(lives.doubt)
+        log.warnings.append(lives.doubt)
     born, died = _birth_and_death(table, lives)
     stated = [times.are(*DATES, Kind.NUMBER) for times in (born, died)]
     remarks = find_remarks(table, [born.j, died.j], stated)
-    rows = data_rows(table, remarks, account)
-    account.people = int(rows.sum())
+    rows = data_rows(table, remarks, log)
+    log.people = int(rows.sum())
     if (died.are(Kind.MISSING) | ~rows).all():
         raise no_dates(table, "death")
-    chosen = filters.apply(columns, rows, account)
+    chosen = filters.apply(columns, rows, log)
     _refuse_several_runs(columns, chosen)
-    rows &= ~_without_birth(born, died, rows, chosen, account)
+    rows &= ~_without_birth(born, died, rows, chosen, log)
     chosen &= rows
     if not chosen.any():
         raise no_dates(table, "birth")
 
-    dated = settle_dates([born, died], rows, spelling, account)
+    dated = settle_dates([born, died], rows, spelling, log)
     _check_status(columns, died, rows)
     refuse_faults([born, died], chosen)
     if (born.short | died.short).any():
         age = columns.age()
         ages = None if age is None else read_numbers(table.text(age)).values
-        settle_centuries(born, died, rows, ages, account)
+        settle_centuries(born, died, rows, ages, log)
     _check_order(born, died, rows, chosen)
     refuse_faults([born, died], chosen)
     rows &= ~np.isnan(born.bounds()[0]) & ~np.isnan(died.bounds()[0])
     if not np.isfinite(died.years[rows]).any():
         raise no_dates(table, "death")
-    aged = place_inexact(columns, born, died, rows, dated, account)
+    aged = place_inexact(columns, born, died, rows, dated, log)
     everyone = People(
         born.years, died.years, np.arange(len(table)), dated, name_reader(table, names), table.row
     )
@@ -127,7 +127,7 @@ def _joined(table: Table, js: tuple[int, ...]) -> pa.Array:
     )
 
 
-def _without_birth(born: Times, died: Times, rows: Mask, chosen: Mask, account: Account) -> Mask:
+def _without_birth(born: Times, died: Times, rows: Mask, chosen: Mask, log: ReadingLog) -> Mask:
     """Return the rows that state no birth, and warn of the `chosen` among them."""
     unknown = np.isinf(born.first) & np.isinf(born.last)
     lacking = rows & (born.are(Kind.MISSING) | unknown)
@@ -136,9 +136,9 @@ def _without_birth(born: Times, died: Times, rows: Mask, chosen: Mask, account: 
         lacking |= wordy & no_death & ~matches(born.text, r"\d")
     lost = np.flatnonzero(lacking & chosen)
     if len(lost):
-        account.leave_out("no date of birth", len(lost))
+        log.leave_out("no date of birth", len(lost))
         places = listed([born.table.row(int(i)) for i in lost[:5]], len(lost))
-        account.warnings.append(
+        log.warnings.append(
             f"Left out {counted(len(lost), 'row')} with no date of birth in "
             f"{born.table.column(born.j)} ({places}). If a holder is among them, the succession "
             "is wrong."

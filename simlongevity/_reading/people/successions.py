@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from analytic._observations import History
-from simlongevity._reading.account import Account
+from analytic._data import History
 from simlongevity._reading.calendar import to_year
 from simlongevity._reading.formats import Mask
 from simlongevity._reading.histories import (
@@ -19,32 +18,33 @@ from simlongevity._reading.histories import (
     holders_among,
     too_few,
 )
+from simlongevity._reading.log import ReadingLog
 from simlongevity._reading.people.listing import Listing
 
 
-def history_in(listing: Listing, window: Window, inexact: str, account: Account) -> History:
+def history_in(listing: Listing, window: Window, inexact: str, log: ReadingLog) -> History:
     """Return the succession among the chosen people, as yet without a source."""
     everyone, chosen = listing.people(listing.readable), listing.people(listing.chosen)
     if (listing.readable & ~listing.chosen).any():
-        check_filtered_succession(everyone, holders_among(everyone), account)
+        check_filtered_succession(everyone, holders_among(everyone), log)
     vague = listing.chosen & listing.inexact
     matters = vague & _could_hold(listing, window) if vague.any() else vague
-    account.leave_out("an inexact date, but never the oldest", (vague & ~matters).sum())
-    placed = listing.resolve(matters, inexact, "the succession", account)
+    log.leave_out("an inexact date, but never the oldest", (vague & ~matters).sum())
+    placed = listing.resolve(matters, inexact, "the succession", log)
     people = listing.people((listing.chosen & ~vague) | placed)
     if not len(people):
         raise too_few(np.empty(0), slice(None), why=" No row has exact dates.")
 
     order = holders_among(people)
-    succession = check_others(people, order, account)
+    succession = check_others(people, order, log)
     latest = float(np.max(people.died, where=np.isfinite(people.died), initial=listing.latest))
-    history, holders = history_of(people.take(order), latest, window, account)
+    history, holders = history_of(people.take(order), latest, window, log)
     if not succession:
-        check_cut_off(people, history, account)
-    check_ages(people, max(latest, history.end), account)
-    check_holders(holders, history, account)
+        check_cut_off(people, history, log)
+    check_ages(people, max(latest, history.end), log)
+    check_holders(holders, history, log)
     if window.as_of is None and deaths_only(everyone, chosen):
-        check_living(chosen, history, account)
+        check_living(chosen, history, log)
     return history
 
 

@@ -3,12 +3,12 @@
 import numpy as np
 
 from analytic._core import InputError
-from analytic._observations import RELATION_TOLERANCE, History
-from simlongevity._reading.account import Account
+from analytic._data import RELATION_TOLERANCE, History
 from simlongevity._reading.calendar import calendar_dates, paper_years, to_year
 from simlongevity._reading.cells import DATES, Kind
 from simlongevity._reading.dates import Spelling, Times, read_times, refuse_faults, settle_dates
 from simlongevity._reading.histories import MIN_HANDOVERS, Index, Window, too_few
+from simlongevity._reading.log import ReadingLog
 from simlongevity._reading.people.rows import name_reader
 from simlongevity._reading.tables import Columns, Filters, Triples, data_rows, find_remarks
 
@@ -22,26 +22,26 @@ def read_triples(
     filters: Filters,
     spelling: Spelling,
     window: Window,
-    account: Account,
+    log: ReadingLog,
 ) -> History:
     """Return the history, as yet without a source."""
     table, js = columns.table, [triples.t, triples.y, triples.z]
-    account.columns.update(zip("tyz", map(table.label, js), strict=True))
+    log.columns.update(zip("tyz", map(table.label, js), strict=True))
     if names:
-        account.columns["name"] = ", ".join(map(table.label, names))
+        log.columns["name"] = ", ".join(map(table.label, names))
     t, y, z = (read_times(table, j) for j in js)
     stated = [times.are(*DATES, Kind.NUMBER) for times in (t, y, z)]
     remarks = find_remarks(table, js, stated)
-    rows = data_rows(table, remarks, account)
-    account.people = int(rows.sum()) + 1
-    rows = filters.apply(columns, rows, account)
+    rows = data_rows(table, remarks, log)
+    log.people = int(rows.sum()) + 1
+    rows = filters.apply(columns, rows, log)
 
     for times in (t, y):
         times.fault(rows & times.are(Kind.MISSING), "stands where a number is needed")
     if not t.are(*DATES).any():
         t.fault(rows & ~t.are(Kind.NUMBER), "is not a number")
         spelling = Spelling(numbers=spelling.numbers or "years")
-    dated = settle_dates([t], rows, spelling, account)
+    dated = settle_dates([t], rows, spelling, log)
     t.fault(rows & t.inexact, "is a partial date: a year, a month and a day are all needed")
     t.fault(rows & t.short, "has a two-digit year. Write the year with four digits")
     t.fault(rows & np.isinf(t.years), "is not a date")
@@ -62,17 +62,17 @@ def read_triples(
         raise too_few(t.years[order], slice(None), MIN_HANDOVERS)
 
     latest = float(t.years[order[-1]])
-    end = window.end(latest, account)
+    end = window.end(latest, log)
     deaths = order[:-1] if heirless.any() else order
     if heirless.any() and to_year(end, window.convention) >= latest:
-        end, account.end_reason = latest, "the last holder's death"
-        account.notes.append(
+        end, log.end_reason = latest, "the last holder's death"
+        log.notes.append(
             f"The death in {table.row(int(order[-1]))} has no successor, so it gives no handover "
             "and the history ends there."
         )
     kept = window.select(t.years[deaths], end)
-    account.leave_out("died before since", kept.start)
-    account.leave_out("died after the end", len(deaths) - kept.stop)
+    log.leave_out("died before since", kept.start)
+    log.leave_out("died after the end", len(deaths) - kept.stop)
     if len(deaths[kept]) < MIN_HANDOVERS:
         raise too_few(t.years[deaths], kept, MIN_HANDOVERS)
     read_names = name_reader(table, names)

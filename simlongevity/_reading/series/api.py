@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from analytic._core import Array, number
 from analytic._life_tables import CountedBirths, LifeTable
-from simlongevity._reading.account import reading
+from simlongevity._reading.log import reading
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,15 +45,15 @@ def read_yearly_series(
     from simlongevity._reading.series.values import in_people
     from simlongevity._reading.series.yearly import read_series, series_columns
 
-    with reading(source) as account:
+    with reading(source) as log:
         scale = None if scale is None else number("scale", scale, above=0)
         table, found, heading = open_table(
             source, sheet, encoding, lambda table: series_columns(table, column, where)
         )
-        years, counts = read_series(table, found, where, account)
+        years, counts = read_series(table, found, where, log)
         said = f"{heading} {table.label(found.counts[0])}"
-        counts = in_people(counts, scale, said, "--births-scale", account)
-    account.warn()
+        counts = in_people(counts, scale, said, "--births-scale", log)
+    log.warn()
     return years, counts
 
 
@@ -98,9 +98,9 @@ def read_life_table(
     from simlongevity._reading.series.rates import RateOptions, life_table_of
 
     options = RateOptions(sex, where, column, measure, by, year, scale)
-    with reading(source) as account:
-        table = life_table_of(*open_table(source, sheet, encoding, layout_of), options, account)
-    account.warn()
+    with reading(source) as log:
+        table = life_table_of(*open_table(source, sheet, encoding, layout_of), options, log)
+    log.warn()
     return table
 
 
@@ -145,10 +145,10 @@ def read_population(
     from simlongevity._reading.series.population import PopulationOptions, population_of
 
     options = PopulationOptions(age, sex, where, column, when, scale, kappa)
-    with reading(source) as account:
+    with reading(source) as log:
         opened = open_table(
             source, sheet, encoding, lambda table: layout_of(table, needs_age=False)
         )
-        births = population_of(*opened, options, account)
-    account.warn()
+        births = population_of(*opened, options, log)
+    log.warn()
     return births

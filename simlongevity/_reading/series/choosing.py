@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow.compute as pc
 
 from analytic._core import Index, InputError
-from simlongevity._reading.account import Account, listed, quoted
 from simlongevity._reading.cells import Kind
 from simlongevity._reading.formats import Mask, grids_of
+from simlongevity._reading.log import ReadingLog, listed, quoted
 from simlongevity._reading.series.across import heading_of, with_header_across
 from simlongevity._reading.tables import Columns, Filters, Table, choose_table
 
@@ -27,9 +27,9 @@ def open_table(
     return table, found, heading_of(originals[chosen], table)
 
 
-def rows_where(table: Table, rows: Mask, where: Mapping[Any, Any] | None, account: Account) -> Mask:
+def rows_where(table: Table, rows: Mask, where: Mapping[Any, Any] | None, log: ReadingLog) -> Mask:
     """Return the `rows` that have the wanted values."""
-    return Filters.of(None, where).apply(Columns(table), rows, account)
+    return Filters.of(None, where).apply(Columns(table), rows, log)
 
 
 def require_one_population(

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from analytic._core import Array, InputError
-from simlongevity._reading.account import Account, option
+from simlongevity._reading.log import ReadingLog, option
 from simlongevity._reading.series.panel import Panel
 
 # In order of preference. Case matters in lx, since Lx is the years lived.
@@ -57,7 +57,7 @@ def measure_by_content(panel: Panel) -> str:
     )
 
 
-def hazards(panel: Panel, measure: str, scale: float, account: Account) -> tuple[Array, Array]:
+def hazards(panel: Panel, measure: str, scale: float, log: ReadingLog) -> tuple[Array, Array]:
     """Return the ages, and the hazard in each cell. It is infinite where nobody survives."""
     ages, values = panel.ages[:, 0], panel.values * scale
     widths = np.diff(ages, append=2 * ages[-1] - ages[-2] if len(ages) > 1 else ages[0] + 1)
@@ -68,7 +68,7 @@ def hazards(panel: Panel, measure: str, scale: float, account: Account) -> tuple
     if len(ages) < 2 and (measure == "lx" or (values == 1).all()):
         raise InputError(f"one age of {measure} gives no death rate")
     if measure == "lx":
-        return ages[:-1], _from_survivors(panel, widths[:-1, None], account)
+        return ages[:-1], _from_survivors(panel, widths[:-1, None], log)
     panel.refuse(values > 1 + 1e-12, f"is impossible as a chance of death, being above 1{hint}")
     with np.errstate(divide="ignore"):
         rates = -np.log1p(-np.minimum(values, 1.0)) / widths[:, None]
@@ -79,14 +79,14 @@ def hazards(panel: Panel, measure: str, scale: float, account: Account) -> tuple
     return ages, rates
 
 
-def _from_survivors(panel: Panel, widths: Array, account: Account) -> Array:
+def _from_survivors(panel: Panel, widths: Array, log: ReadingLog) -> Array:
     alive = panel.values
     rising = alive > np.fmin.accumulate(alive, axis=0)
     panel.refuse(rising, "is more than at the age before, but survivors (lx) cannot rise")
     few = (alive > 0) & (alive < _FEW_SURVIVORS)
     if few.any() and (alive[few] == alive[few].round()).all():
         age = panel.ages[few.any(axis=1).argmax(), 0]
-        account.warnings.append(
+        log.warnings.append(
             f"From age {age:g} the survivors (lx) are small whole numbers, so rounding decides the "
             "rates there, and any last age. Close the table from below that age."
         )

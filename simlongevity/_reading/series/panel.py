@@ -10,8 +10,8 @@ import pyarrow.compute as pc
 
 from analytic._core import Array, Index, InputError
 from analytic._life_tables import SEXES
-from simlongevity._reading.account import Account, listed, option, quoted
 from simlongevity._reading.formats import Mask, filled, flags
+from simlongevity._reading.log import ReadingLog, listed, option, quoted
 from simlongevity._reading.series.choosing import require_one_population, rows_where
 from simlongevity._reading.series.labels import (
     BOTH,
@@ -96,21 +96,21 @@ def _sex_in_header(label: str) -> str:
     return sex_in_name(label) or next(filter(None, map(sex_in_cell, parts[-1:] + parts[:1])), "")
 
 
-def settled_sex(wanted: str, found: str, titles: list[str], account: Account) -> str:
+def settled_sex(wanted: str, found: str, titles: list[str], log: ReadingLog) -> str:
     """Return whose the values are, by the cells or else by a title. Refuse another sex."""
     found = found or next(filter(None, map(sex_in_name, titles)), "")
     if wanted and found and wanted != found:
         raise InputError(f"the file is for {SEXES[found]}, not for {SEXES[wanted]}")
     if wanted and wanted != BOTH and not found:
-        account.warnings.append(
-            f"{account.label} does not say which sex it is for, and was taken to be for "
+        log.warnings.append(
+            f"{log.label} does not say which sex it is for, and was taken to be for "
             f"{SEXES[wanted]}."
         )
     return found or wanted
 
 
 def chosen_rows(
-    table: Table, layout: Layout, sex: str, where: Mapping[Any, Any] | None, account: Account
+    table: Table, layout: Layout, sex: str, where: Mapping[Any, Any] | None, log: ReadingLog
 ) -> tuple[Index, str]:
     """Return the rows of data that pass the filters, and their sex if a column gives it."""
     keys = [
@@ -124,7 +124,7 @@ def chosen_rows(
         rows &= ~flags(pc.match_substring_regex(table.text(layout.age), summary))
     if layout.year is not None:  # the HMD's count before a change of territory
         rows &= ~flags(pc.match_substring_regex(table.text(layout.year), r"^\d{4}-$"))
-    places = np.flatnonzero(rows_where(table, rows, where, account))
+    places = np.flatnonzero(rows_where(table, rows, where, log))
     if not len(places):
         raise InputError("no row holds an age and a value")
     if layout.sex is None:
@@ -146,7 +146,7 @@ def read_panel(
     layout: Layout,
     rows: Index,
     columns: list[int],
-    account: Account,
+    log: ReadingLog,
     *,
     counts: bool,
     flag: str,
@@ -169,7 +169,7 @@ def read_panel(
         raise InputError(f"two of the columns {table.listing(columns)} have the same heading")
     values = np.full((len(ages), len(years)), np.nan)
     at_row, at_column = np.full((2, *values.shape), -1)
-    values[age, year] = read_values(table, rows, columns, account, counts=counts)
+    values[age, year] = read_values(table, rows, columns, log, counts=counts)
     at_row[age, year], at_column[age, year] = rows[:, None], columns
     return Panel(table, ages, years, values, at_row, at_column)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from analytic._core import Array, InputError, number, one_of
 from analytic._life_tables import CountedBirths
-from simlongevity._reading.account import Account, counted
+from simlongevity._reading.log import ReadingLog, counted
 from simlongevity._reading.series.layout import COHORT, Layout
 from simlongevity._reading.series.measures import measures_in
 from simlongevity._reading.series.panel import (
@@ -43,11 +43,11 @@ class PopulationOptions:
 
 
 def population_of(
-    table: Table, layout: Layout, heading: str, options: PopulationOptions, account: Account
+    table: Table, layout: Layout, heading: str, options: PopulationOptions, log: ReadingLog
 ) -> CountedBirths:
     """Read the counts at one age."""
     wanted = wanted_sex(options.sex)
-    rows, sex = chosen_rows(table, layout, wanted, options.where, account)
+    rows, sex = chosen_rows(table, layout, wanted, options.where, log)
     columns, sex_of_column = _value_columns(table, layout, options.column, wanted)
     said = " ".join([heading, table.label(columns[0])])
     if measures_in(said) or re.search(r"(?i)\bdeaths\b|life tables?\b", said):
@@ -55,9 +55,7 @@ def population_of(
     year_name = "" if layout.year is None else table.label(layout.year)
     if COHORT & set(words(year_name)) or "cohort" in words(heading):
         raise InputError("the counts are by year of birth; give them by calendar year")
-    panel = read_panel(
-        table, layout, rows, columns, account, counts=True, flag="--population-where"
-    )
+    panel = read_panel(table, layout, rows, columns, log, counts=True, flag="--population-where")
     years, last_years = panel.years.T
     if len(years) < 2:
         raise InputError("a population needs counts in at least two years, in a column 'year'")
@@ -65,24 +63,24 @@ def population_of(
         raise InputError("the counts are for groups of years; give them for single years")
     row, width = _row_of(panel, number("age", options.age, at_least=0))
     scale = None if options.scale is None else number("scale", options.scale, above=0)
-    counts = in_people(panel.values[row], scale, said, "--population-scale", account)
+    counts = in_people(panel.values[row], scale, said, "--population-scale", log)
     kept = counts > 0
     if kept.sum() < 2:
         raise InputError(f"fewer than two years have anybody aged {options.age:g}")
     if not kept.all():
-        account.warnings.append(
+        log.warnings.append(
             f"Left out {counted((~kept).sum(), 'year')} with no count, or nobody, at age "
             f"{options.age:g}, the first being {years[~kept][0]:g}. The years around them stand in."
         )
     decline = _decline(panel, row) if width == 1 else None
     return CountedBirths(
-        tuple(years[kept] + _time_of_year(options.when, f"{said} {account.label}")),
+        tuple(years[kept] + _time_of_year(options.when, f"{said} {log.label}")),
         tuple(counts[kept]),
         options.age,
         width,
         None if decline is None else tuple(decline[kept]),
         options.kappa,
-        settled_sex(wanted, sex or sex_of_column, [heading, account.label], account),
+        settled_sex(wanted, sex or sex_of_column, [heading, log.label], log),
     )
 
 

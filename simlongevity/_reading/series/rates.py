@@ -9,7 +9,7 @@ import numpy as np
 
 from analytic._core import InputError, number, one_of
 from analytic._life_tables import LifeTable
-from simlongevity._reading.account import Account, counted, option
+from simlongevity._reading.log import ReadingLog, counted, option
 from simlongevity._reading.series.layout import COHORT, Layout
 from simlongevity._reading.series.measures import (
     MEASURES,
@@ -48,45 +48,43 @@ class RateOptions:
 
 
 def life_table_of(
-    table: Table, layout: Layout, heading: str, options: RateOptions, account: Account
+    table: Table, layout: Layout, heading: str, options: RateOptions, log: ReadingLog
 ) -> LifeTable:
     """Read the rates that the options choose."""
     if options.measure is not None:
         one_of("measure", options.measure, MEASURES)
     wanted = wanted_sex(options.sex)
-    rows, sex = chosen_rows(table, layout, wanted, options.where, account)
+    rows, sex = chosen_rows(table, layout, wanted, options.where, log)
     columns, sex_of_column = _value_columns(table, layout, options, wanted)
     # What the file says about its values, from the nearest to them to the farthest.
     beside = [j for j in table.used if j not in layout.values]
     header = [table.label(j) for j in (beside if layout.across else columns) if table.names[j]]
     keys = [table.cell(rows[0], j) for j in beside]
-    titles = [heading, account.label]
+    titles = [heading, log.label]
     named = (found[0] for text in header + keys + titles if len(found := measures_in(text)) == 1)
     measure = options.measure or next(named, None)
     if measure is None and layout.across and "country_code" in map(str.lower, header):
         measure = "mx"  # the only rates that the UN's R packages hold
-    panel = read_panel(
-        table, layout, rows, columns, account, counts=measure == "lx", flag="--where"
-    )
+    panel = read_panel(table, layout, rows, columns, log, counts=measure == "lx", flag="--where")
     if np.isnan(panel.values).all():
         raise InputError(f"{table.column(columns[0])} holds no rates")
     by = options.by or _orientation(table, layout, titles)
     if by == "period" and options.year is None:
-        panel = _without_empty_years(panel, account)
+        panel = _without_empty_years(panel, log)
     _require_every_age(panel)
     if options.scale is None:
         scale = next((unit for text in [*header, heading] if (unit := unit_in(text)) != 1), 1.0)
     else:
         scale = number("scale", options.scale, above=0)
-    ages, rates = hazards(panel, measure or measure_by_content(panel), scale, account)
-    years = _years(panel, options.year, account)
+    ages, rates = hazards(panel, measure or measure_by_content(panel), scale, log)
+    years = _years(panel, options.year, log)
     if years is not None and options.year is not None and len(years) < rates.shape[1]:
         rates = rates[:, [np.searchsorted(panel.years[:, 0], options.year, side="right") - 1]]
-    sex = settled_sex(wanted, sex or sex_of_column, titles, account)
-    result = LifeTable(ages, years, rates, by, sex=sex, name=_name(heading, account))
+    sex = settled_sex(wanted, sex or sex_of_column, titles, log)
+    result = LifeTable(ages, years, rates, by, sex=sex, name=_name(heading, log))
     if not np.isinf(panel.ages[-1, 1]) and result.last_age is not None:
         _require_nobody_beyond(panel, rates, result.last_age)
-    _check_old_age(result, account)
+    _check_old_age(result, log)
     return result
 
 
@@ -117,23 +115,23 @@ def _value_columns(
     return columns, sex
 
 
-def _without_empty_years(panel: Panel, account: Account) -> Panel:
+def _without_empty_years(panel: Panel, log: ReadingLog) -> Panel:
     empty = np.asarray(np.isnan(panel.values).all(axis=0))
     if empty.any():
-        account.warnings.append(
+        log.warnings.append(
             f"Left out {counted(empty.sum(), 'year')} with no rates, the first being "
             f"{panel.years[empty][0, 0]:g}."
         )
     return panel.in_years(~empty)
 
 
-def _check_old_age(table: LifeTable, account: Account) -> None:
+def _check_old_age(table: LifeTable, log: ReadingLog) -> None:
     """Warn of rates that are too low to be those of people, as after a mistake of units."""
     rates = table.rates[np.searchsorted(table.ages, _OLD_AGE, side="right") - 1]
     if table.ages[0] <= _OLD_AGE <= table.ages[-1] and not np.isnan(rates).all():
         highest = np.nanmax(rates)
         if highest < _LOWEST_OLD_RATE:
-            account.warnings.append(
+            log.warnings.append(
                 f"The death rate at age {_OLD_AGE} is at most {highest:.2g} a year, lower than in "
                 "any population so far. Check the column, the measure and the scale. Where ages "
                 "are five years apart, a qx is read as the chance of death within all five."
@@ -180,7 +178,7 @@ def _require_nobody_beyond(panel: Panel, rates: np.ndarray, last_age: float) -> 
         panel.refuse(bad, "leaves nobody alive, but higher ages have rates")
 
 
-def _years(panel: Panel, year: float | None, account: Account) -> np.ndarray | None:
+def _years(panel: Panel, year: float | None, log: ReadingLog) -> np.ndarray | None:
     starts, lasts = panel.years.T
     if year is not None:
         year = number("year", year)
@@ -192,7 +190,7 @@ def _years(panel: Panel, year: float | None, account: Account) -> np.ndarray | N
     steps = starts[1:] - np.maximum(lasts[:-1] - 1, starts[:-1])
     if len(set(np.diff(starts))) > 1 and (steps > 2).any() | (lasts == starts).all():
         k = int(steps.argmax())
-        account.warnings.append(
+        log.warnings.append(
             f"The years are unevenly spaced: {starts[k + 1]:g} follows {starts[k]:g}. Each year's "
             "rates are held until the next."
         )
@@ -211,6 +209,6 @@ def _orientation(table: Table, layout: Layout, titles: list[str]) -> str:
     return "period"
 
 
-def _name(heading: str, account: Account) -> str:
-    name = heading if 10 < len(heading) < 100 else account.label
-    return ", ".join([name, *account.filters.values()])
+def _name(heading: str, log: ReadingLog) -> str:
+    name = heading if 10 < len(heading) < 100 else log.label
+    return ", ".join([name, *log.filters.values()])

@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from analytic._core import Array, Index, InputError
-from simlongevity._reading.account import Account, quoted
 from simlongevity._reading.formats import TEXT, flags
+from simlongevity._reading.log import ReadingLog, quoted
 from simlongevity._reading.tables import Table, read_numbers
 
 _GAP = r"(?i)^(|\.{1,3}|…|:( [a-z]+)?|[-–—]|na|n/a|#n/a|nan|null|none)$"
@@ -18,7 +18,7 @@ _FLAG = r"(\d) ?\(?[bcdefnprsuz]{1,3}\)?$"
 
 
 def read_values(
-    table: Table, rows: Index, columns: Sequence[int], account: Account, *, counts: bool
+    table: Table, rows: Index, columns: Sequence[int], log: ReadingLog, *, counts: bool
 ) -> Array:
     """Return ``values[row, column]``, with NaN for gaps. Refuse text and negative numbers."""
     text = pa.concat_arrays([table.text(j, rows) for j in columns])
@@ -43,14 +43,14 @@ def read_values(
             raise InputError(f"{place}: {content} {why}")
     if unsure is not None and table.columns[columns[unsure // len(rows)]].type == TEXT:
         place, content = cell(unsure)
-        account.warnings.append(
+        log.warnings.append(
             f"{content} in {place} was read as {values[unsure]:.10g}, though no cell shows whether "
             "that mark separates thousands or decimals."
         )
     return values.reshape(len(columns), len(rows)).T
 
 
-def in_people(counts: Array, scale: float | None, said: str, flag: str, account: Account) -> Array:
+def in_people(counts: Array, scale: float | None, said: str, flag: str, log: ReadingLog) -> Array:
     """Return counts times `scale`. Without one, warn if the file looks to be in thousands."""
     if scale is not None:
         return counts * scale
@@ -62,7 +62,7 @@ def in_people(counts: Array, scale: float | None, said: str, flag: str, account:
         sign = "The counts have three decimals, as counts in thousands do"
     else:
         return counts
-    account.warnings.append(
+    log.warnings.append(
         f"{sign}, but they were read as single people. Give scale=1000 ({flag} 1000) if they are "
         "thousands, or 1 if not."
     )

@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 
 from analytic._core import Array, Index, InputError
-from simlongevity._reading.account import Account, counted, quoted
 from simlongevity._reading.cells import Kind
 from simlongevity._reading.formats import TEXT, filled, matches
+from simlongevity._reading.log import ReadingLog, counted, quoted
 from simlongevity._reading.series.choosing import require_one_population, rows_where
 from simlongevity._reading.series.labels import year_span
 from simlongevity._reading.series.values import read_values
@@ -66,18 +66,18 @@ def series_columns(table: Table, wanted: Wanted, where: Where) -> SeriesColumns:
 
 
 def read_series(
-    table: Table, found: SeriesColumns, where: Where, account: Account
+    table: Table, found: SeriesColumns, where: Where, log: ReadingLog
 ) -> tuple[Array, Array]:
     """Return the years in order, and their counts."""
     if found.year is None:
-        rows, columns, years = _across(table, found.counts, where, account)
+        rows, columns, years = _across(table, found.counts, where, log)
     else:
-        rows, columns, years = _down(table, found.year, found.counts[0], where, account)
+        rows, columns, years = _down(table, found.year, found.counts[0], where, log)
     labels = [table.cell(rows[0], j) for j in table.used if j not in columns]
     if rate := next(filter(_RATE.search, [table.label(columns[0]), *labels]), None):
-        account.warnings.append(f"{quoted(rate)} looks like a rate, but was read as a count.")
+        log.warnings.append(f"{quoted(rate)} looks like a rate, but was read as a count.")
     order = np.argsort(years, kind="stable")
-    counts = read_values(table, rows, columns, account, counts=True).ravel()[order]
+    counts = read_values(table, rows, columns, log, counts=True).ravel()[order]
     years, known = years[order], np.flatnonzero(~np.isnan(counts))
     kept = slice(known[0], known[-1] + 1) if len(known) else slice(None)
     gaps = order[kept][np.isnan(counts[kept])]
@@ -85,7 +85,7 @@ def read_series(
         i, j = rows[gaps[0] // len(columns)], columns[gaps[0] % len(columns)]
         raise InputError(f"{table.at(i, j)}: {quoted(table.cell(i, j))} is not a number")
     if len(known) < len(years):
-        account.warnings.append(
+        log.warnings.append(
             f"Left out {counted(len(years) - len(known), 'year')} with no count: the counts run "
             f"from {years[known[0]]:g} to {years[known[-1]]:g}."
         )
@@ -93,12 +93,12 @@ def read_series(
 
 
 def _down(
-    table: Table, year: int, count: int, where: Where, account: Account
+    table: Table, year: int, count: int, where: Where, log: ReadingLog
 ) -> tuple[Index, list[int], Array]:
     years = _years_in(table.text(year))
     stated = [~np.isnan(years), ~np.isnan(read_numbers(table.text(count)).values)]
     data = ~find_remarks(table, [year, count], stated)
-    rows = np.flatnonzero(rows_where(table, data, where, account))
+    rows = np.flatnonzero(rows_where(table, data, where, log))
     unread = rows[np.isnan(years[rows])]
     if len(unread):
         i = unread[0]
@@ -112,7 +112,7 @@ def _down(
 
 
 def _across(
-    table: Table, columns: list[int], where: Where, account: Account
+    table: Table, columns: list[int], where: Where, log: ReadingLog
 ) -> tuple[Index, list[int], Array]:
     years: list[float] = []
     for j in columns:
@@ -121,7 +121,7 @@ def _across(
             raise InputError(f"{table.column(j)} must be a single year that no other column has")
         years.append(span.start)
     data = ~find_remarks(table, columns, [filled(table.columns[j]) for j in columns])
-    rows = np.flatnonzero(rows_where(table, data, where, account))
+    rows = np.flatnonzero(rows_where(table, data, where, log))
     if not len(rows):
         raise InputError("no row holds counts")
     if twins := require_one_population(table, rows, np.zeros(len(rows)), columns, _FLAG):

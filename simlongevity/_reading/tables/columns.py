@@ -7,9 +7,9 @@ from itertools import permutations
 import numpy as np
 
 from analytic._core import InputError
-from analytic._observations import RELATION_TOLERANCE
-from simlongevity._reading.account import option
+from analytic._data import RELATION_TOLERANCE
 from simlongevity._reading.cells import DATES, Kind, is_life, read_cell
+from simlongevity._reading.log import option
 from simlongevity._reading.tables.lifespans import lifespans, repeats_earlier
 from simlongevity._reading.tables.numbers import read_numbers
 from simlongevity._reading.tables.table import Table

@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow.compute as pc
 
 from analytic._core import InputError
-from simlongevity._reading.account import Account, counted, listed, option, quoted
 from simlongevity._reading.formats import Mask, cell_text
+from simlongevity._reading.log import ReadingLog, counted, listed, option, quoted
 from simlongevity._reading.tables.columns import Columns
 from simlongevity._reading.tables.table import Table
 from simlongevity._reading.words import plain, sex_of
@@ -37,13 +37,13 @@ class Filters:
         }
         return cls(None if sex is None else sex_of(sex), values)
 
-    def apply(self, columns: Columns, rows: Mask, account: Account) -> Mask:
+    def apply(self, columns: Columns, rows: Mask, log: ReadingLog) -> Mask:
         """Return the `rows` that pass."""
         table = columns.table
         for wanted, values in self.where.items():
             j = table.find(wanted, "where")
             kept = rows & _matching(table, j, _equal_to(values))
-            rows = _keep(table, j, rows, kept, table.label(j), " or ".join(values), account)
+            rows = _keep(table, j, rows, kept, table.label(j), " or ".join(values), log)
         if self.sex is not None:
             found = columns.sexes()
             if len(found) != 1:
@@ -52,19 +52,19 @@ class Filters:
                     f"filter with {option('where')}. The columns are {table.listing()}"
                 )
             j = found[0]
-            sexes = read_sexes(table, j, account)
+            sexes = read_sexes(table, j, log)
             unknown, kept = rows & (sexes == ""), rows & (sexes == self.sex)
             if unknown.any() and kept.any():
                 first = int(np.argmax(unknown))
-                account.warnings.append(
+                log.warnings.append(
                     f"Left out {counted(unknown.sum(), 'row')} of unknown sex, the first being "
                     f"{quoted(table.cell(first, j))} in {table.at(first, j)}."
                 )
-            rows = _keep(table, j, rows, kept, "sex", self.sex, account)
+            rows = _keep(table, j, rows, kept, "sex", self.sex, log)
         return rows
 
 
-def read_sexes(table: Table, j: int, account: Account) -> np.ndarray:
+def read_sexes(table: Table, j: int, log: ReadingLog) -> np.ndarray:
     """Return "F", "M" or "" for each row, from words or from the codes of ISO 5218."""
     encoded = pc.dictionary_encode(table.text(j))
     cells = [cell.removesuffix(".0") for cell in encoded.dictionary.to_pylist()]
@@ -72,8 +72,8 @@ def read_sexes(table: Table, j: int, account: Account) -> np.ndarray:
     # Without a 2, the codes may be 0 and 1, for which there is no custom.
     if "2" in cells and not any(sexes) and {c for c in cells if c.isdigit()} <= set("0129"):
         sexes = [{"1": "M", "2": "F"}.get(cell, "") for cell in cells]
-        account.note(f"In {table.column(j)}, 1 was read as male and 2 as female (ISO 5218).")
-    account.columns["sex"] = table.label(j)
+        log.note(f"In {table.column(j)}, 1 was read as male and 2 as female (ISO 5218).")
+    log.columns["sex"] = table.label(j)
     return np.array(sexes)[encoded.indices.to_numpy()]
 
 
@@ -92,7 +92,7 @@ def _matching(table: Table, j: int, test: Callable[[str], bool]) -> Mask:
 
 
 def _keep(
-    table: Table, j: int, rows: Mask, kept: Mask, key: str, value: str, account: Account
+    table: Table, j: int, rows: Mask, kept: Mask, key: str, value: str, log: ReadingLog
 ) -> Mask:
     if not kept.any():
         present = pc.unique(table.text(j, np.flatnonzero(rows)))
@@ -101,6 +101,6 @@ def _keep(
         raise InputError(
             f"no row has {quoted(value)} in {table.column(j)}, which holds {examples}{hint}"
         )
-    account.filters[key] = value
-    account.leave_out(f"{key} is not {value}", (rows & ~kept).sum())
+    log.filters[key] = value
+    log.leave_out(f"{key} is not {value}", (rows & ~kept).sum())
     return kept

@@ -3,8 +3,8 @@
 import numpy as np
 import pyarrow.compute as pc
 
-from simlongevity._reading.account import Account
 from simlongevity._reading.formats import Mask, flags, matches
+from simlongevity._reading.log import ReadingLog
 from simlongevity._reading.tables.table import Table
 
 _OPENING = (
@@ -45,8 +45,8 @@ def find_remarks(table: Table, columns: list[int], stated: list[Mask]) -> Mask:
     return remarks
 
 
-def data_rows(table: Table, remarks: Mask, account: Account) -> Mask:
+def data_rows(table: Table, remarks: Mask, log: ReadingLog) -> Mask:
     """Return the rows that are not `remarks`, and count the others as left out."""
-    account.leave_out("titles above the table", table.above)
-    account.leave_out("notes, headings or totals", remarks.sum())
+    log.leave_out("titles above the table", table.above)
+    log.leave_out("notes, headings or totals", remarks.sum())
     return ~remarks

@@ -10,8 +10,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from analytic._core import InputError
-from simlongevity._reading.account import counted, listed, option, quoted
 from simlongevity._reading.formats import TEXT, Grid, as_text, filled, matches
+from simlongevity._reading.log import counted, listed, option, quoted
 from simlongevity._reading.tables.header import column_names, find_header
 from simlongevity._reading.words import plain
 

@@ -78,9 +78,11 @@ def compiled_into(plan: Plan, rng: np.random.Generator, n: int, collector: Colle
 
 def compiled_sums(plan: Plan, rng: np.random.Generator, n: int, questions: Questions) -> Sums:
     """Return the sums of the runs that `compiled_block` would give, and keep none of them."""
-    tally, sums = _kernel().tally, questions.no_runs()
+    accumulate, sums = _kernel().accumulate, questions.no_runs()
     for counts, people in _batches(plan, rng, n):
-        tally(*people, len(counts), plan.end, plan.model.entry_age, tuple(questions), tuple(sums))
+        accumulate(
+            *people, len(counts), plan.end, plan.model.entry_age, tuple(questions), tuple(sums)
+        )
     return sums
 
 

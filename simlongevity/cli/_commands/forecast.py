@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import simlongevity as sl
 from analytic._fitting import fit_quietly
 from simlongevity._files import describe_model
-from simlongevity._inference import age_text, forecast_targets
+from simlongevity._forecast import age_text, forecast_targets
 from simlongevity._posterior import posterior_quietly
 from simlongevity.cli._shared import (
     AGE,

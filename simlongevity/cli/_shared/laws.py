@@ -8,8 +8,8 @@ from typing import Any
 
 import simlongevity as sl
 from analytic._core import one_of
+from analytic._data import KINDS
 from analytic._fitting import DEFAULT_B, DEFAULT_C, DEFAULT_LAW, LAWS
-from analytic._observations import KINDS
 from simlongevity.cli._shared.births import births_from, births_options
 from simlongevity.cli._shared.options import Parser, add, number_or_free, number_pair
 

@@ -36,7 +36,7 @@ def pack(
 
 
 @cached
-def tally(
+def accumulate(
     run: np.ndarray,
     born: Array,
     died: Array,

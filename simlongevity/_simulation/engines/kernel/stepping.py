@@ -2,7 +2,7 @@
 
 The loops over lanes have no branch and no call, so the compiler vectorises them. That is why the
 random numbers, exp and log are written out here. A step is cut into short loops, because the
-processor overlaps their iterations. The envelope is that of `analytic._laws.tangents`.
+processor overlaps their iterations. The envelope is that of `analytic._laws.envelopes`.
 """
 
 import math

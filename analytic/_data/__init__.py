@@ -1,0 +1,45 @@
+"""The data, and how they become the weighted sums of a likelihood."""
+
+from analytic._data.base import Observations
+from analytic._data.coverage import complete_age, complete_part, complete_years
+from analytic._data.events import Lines
+from analytic._data.history import RELATION_TOLERANCE, History, Source
+from analytic._data.history_batch import KINDS, HistoryBatch
+from analytic._data.likelihood import (
+    Data,
+    crossings,
+    log_likelihood,
+    observations_of,
+    passed_over,
+    require_history,
+)
+from analytic._data.register import Register
+from analytic._data.register_batch import RegisterBatch
+from analytic._data.succession import first_unsafe_time, holder_order, succession_of
+from analytic._data.terms import terms_of, too_coarse
+
+__all__ = [
+    "KINDS",
+    "RELATION_TOLERANCE",
+    "Data",
+    "History",
+    "HistoryBatch",
+    "Lines",
+    "Observations",
+    "Register",
+    "RegisterBatch",
+    "Source",
+    "complete_age",
+    "complete_part",
+    "complete_years",
+    "crossings",
+    "first_unsafe_time",
+    "holder_order",
+    "log_likelihood",
+    "observations_of",
+    "passed_over",
+    "require_history",
+    "succession_of",
+    "terms_of",
+    "too_coarse",
+]

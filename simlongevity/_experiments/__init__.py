@@ -1,0 +1,33 @@
+"""What is built on a fit by resampling: intervals, forecasts, diagnostics and comparisons."""
+
+from simlongevity._experiments.backtests import LINEAR_TREND, Backtest, backtest
+from simlongevity._experiments.comparison import Comparison, compare
+from simlongevity._experiments.diagnostics import (
+    GoodnessOfFit,
+    goodness_of_fit,
+    residuals,
+    surprises,
+)
+from simlongevity._experiments.forecasting import forecast
+from simlongevity._experiments.many_fits import fit_many, refit
+from simlongevity._experiments.ratio_tests import RatioTest, likelihood_ratio_test
+from simlongevity._experiments.resampling import Bootstrap, bootstrap
+
+__all__ = [
+    "LINEAR_TREND",
+    "Backtest",
+    "Bootstrap",
+    "Comparison",
+    "GoodnessOfFit",
+    "RatioTest",
+    "backtest",
+    "bootstrap",
+    "compare",
+    "fit_many",
+    "forecast",
+    "goodness_of_fit",
+    "likelihood_ratio_test",
+    "refit",
+    "residuals",
+    "surprises",
+]

@@ -1,0 +1,141 @@
+"""The parametric bootstrap: simulate from a fit, and fit again."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from analytic._core import Array, InputError, Tabular, number, one_of, whole
+from analytic._data import Observations, Register, RegisterBatch
+from analytic._fitting import FitResult, LawDraws, require_converged
+from analytic._model import Model
+from simlongevity._experiments.many_fits import refit
+from simlongevity._runtime import choose_seed, generator, require_memory
+from simlongevity._simulation import RegisterPlan, batch_of, simulate
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_BYTES_A_PERSON = 48
+
+
+def replicate(result: FitResult, n: int, seed: int, n_jobs: int) -> Observations:
+    """Simulate histories or registers like the fitted one.
+
+    A history's window opens one mean reign before the first death, so that it holds as many
+    handovers on average.
+    """
+    data = result.data
+    if isinstance(data, Register):
+        require_memory(_BYTES_A_PERSON * n * len(data), f"{n:,} simulated registers", "Use fewer.")
+        plan = RegisterPlan.like(result.model, data)
+        return RegisterBatch(plan.draw_many(generator(seed), n))
+    start = data.t[0] - (data.end - data.t[0]) / len(data)
+    runs = simulate(result.model, start, data.end, n, seed, "jump", n_jobs)
+    return replace(batch_of(runs), kind=result.kind)
+
+
+def bootstrap_p_value(observed: float, simulated: np.ndarray) -> float:
+    """Return the share of statistics, the observed one included, that are at least as large."""
+    if not len(simulated):
+        return math.nan
+    return float(1 + np.sum(simulated >= observed - 1e-6)) / (1 + len(simulated))
+
+
+class Bootstrap(Tabular):
+    """Estimates from data simulated under a fit. `bootstrap` makes one.
+
+    Attributes:
+        result: The fit.
+        n: The number of replicates.
+        failed: How many of them did not converge. They stay in `estimates`, with the reason, and
+            are left out of intervals and forecasts.
+        seed: The seed.
+    """
+
+    def __init__(self, result: FitResult, n: int, seed: int, n_jobs: int) -> None:
+        self.result, self.n, self.seed = result, n, seed
+        self._simulated = replicate(result, n, seed, n_jobs)
+        self._fits = refit(result.problem.on(self._simulated), n_jobs, "Bootstrap")
+        self._good = self._fits.converged.nonzero()[0]
+        self.failed = n - len(self._good)
+        if not len(self._good):
+            raise InputError(f"all {n} bootstrap fits failed: {self._fits.message[0]}")
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """A row for each replicate: the estimated parameters, converged, and message."""
+        import pandas as pd
+
+        frame = pd.DataFrame(self._fits.values, columns=self.result.problem.names)
+        outcome = {"converged": self._fits.converged, "message": self._fits.message}
+        return frame[list(self.result.free)].assign(**outcome)
+
+    @cached_property
+    def draws(self) -> LawDraws:
+        """The models of the replicates that converged, to be evaluated together."""
+        problem = self.result.problem
+        free = [problem.names.index(name) for name in problem.free]
+        return problem.draws(self._fits.values[self._good][:, free])
+
+    @property
+    def simulated(self) -> Observations:
+        """For the package's own use: the data of those replicates."""
+        return self._simulated.take(self._good)
+
+    @cached_property
+    def models(self) -> list[Model]:
+        """The same models, one by one."""
+        return [self.draws.model(row) for row in range(len(self.draws))]
+
+    def interval(self, name: str, confidence: float = 0.95) -> tuple[float, float]:
+        """Return the percentile interval of an estimated parameter. It stays in range."""
+        tail = (1 - number("confidence", confidence, above=0, below=1)) / 2
+        low, high = np.quantile(self._column(name), [tail, 1 - tail])
+        return float(low), float(high)
+
+    def to_frame(self, confidence: float = 0.95) -> pd.DataFrame:
+        """Return estimate, bias, stderr and the percentile interval (low, high), by parameter."""
+        import pandas as pd
+
+        rows = []
+        for name in self.result.free:
+            value, draws = self.result.params[name], self._column(name)
+            rows.append(
+                (name, value, draws.mean() - value, draws.std(), *self.interval(name, confidence))
+            )
+        columns = ["parameter", "estimate", "bias", "stderr", "low", "high"]
+        return pd.DataFrame(rows, columns=columns).set_index("parameter")
+
+    def _column(self, name: str) -> Array:
+        one_of("name", name, self.result.free)
+        return self.draws.values[name]
+
+    def title(self) -> str:
+        """Return the numbers of replicates and of failures."""
+        return f"Parametric bootstrap: {self.n} replicates, {self.failed} failed; 95% intervals"
+
+
+def bootstrap(
+    result: FitResult, n: int = 1000, seed: int | None = None, n_jobs: int = 1
+) -> Bootstrap:
+    """Simulate `n` data sets from a converged fit over its own window, and refit each alike.
+
+    Example:
+        >>> import simlongevity as sl
+        >>> draws = sl.bootstrap(sl.fit(sl.titleholders()), n=100, seed=1)
+        >>> low, high = draws.interval("alpha")
+        >>> draws.failed, low < draws.result.params["alpha"] < high
+        (0, True)
+    """
+    require_converged(result)
+    return Bootstrap(
+        result, whole("the number of replicates", n, at_least=2), choose_seed(seed), n_jobs
+    )

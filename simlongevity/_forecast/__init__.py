@@ -1,0 +1,25 @@
+"""Forecasts from an ensemble of models and the state at the end of the data."""
+
+from simlongevity._forecast.conditioning import (
+    N_DRAWS,
+    Sampled,
+    conditioned_on,
+    thinned_posterior,
+    unrefuted,
+)
+from simlongevity._forecast.forecasts import Forecast
+from simlongevity._forecast.sensitivity import Sensitivity
+from simlongevity._forecast.targets import age_text, distinct, forecast_targets
+
+__all__ = [
+    "N_DRAWS",
+    "Forecast",
+    "Sampled",
+    "Sensitivity",
+    "age_text",
+    "conditioned_on",
+    "distinct",
+    "forecast_targets",
+    "thinned_posterior",
+    "unrefuted",
+]
