@@ -1,4 +1,4 @@
-"""What all else builds on: errors, display, quadrature and roots."""
+"""What all else builds on: errors, times, display, quadrature and roots."""
 
 from analytic._core.attach import method_of
 from analytic._core.display import Tabular, columns_of, html_table, text_table
@@ -15,7 +15,6 @@ from analytic._core.errors import (
     numbers,
     one_of,
     whole,
-    window,
 )
 from analytic._core.heap import keep_heap_warm
 from analytic._core.quadrature import (
@@ -32,24 +31,41 @@ from analytic._core.quadrature import (
 )
 from analytic._core.roots import solve_increasing
 from analytic._core.rounding import round_nearest, round_up
+from analytic._core.times import (
+    Dates,
+    When,
+    as_year,
+    as_years,
+    calendar_dates,
+    calendar_years,
+    moment,
+    window,
+)
 
 __all__ = [
     "ArgumentWarning",
     "Array",
     "BirthsWarning",
     "DataWarning",
+    "Dates",
     "Index",
     "InputError",
     "Integral",
     "ShortHistoryWarning",
     "Tabular",
     "UnsuitedBirthsWarning",
+    "When",
+    "as_year",
+    "as_years",
+    "calendar_dates",
+    "calendar_years",
     "columns_of",
     "first_true",
     "html_table",
     "keep_heap_warm",
     "mesh",
     "method_of",
+    "moment",
     "number",
     "numbers",
     "one_of",

@@ -102,11 +102,3 @@ def one_of(name: str, value: Any, options: Iterable[Any]) -> None:
     allowed = list(options)
     if value not in allowed:
         raise InputError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {value!r}")
-
-
-def window(start: Any, end: Any) -> tuple[float, float]:
-    """Return the ends of a time window of positive length."""
-    first, last = number("start", start), number("end", end)
-    if last <= first:
-        raise InputError(f"end ({last:.10g}) must be after start ({first:.10g})")
-    return first, last

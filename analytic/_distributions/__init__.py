@@ -7,7 +7,7 @@ from analytic._distributions.ages import (
     peak_age,
     successor_age,
 )
-from analytic._distributions.conditioned import SCORES, TABLES, ConditionedEnsemble, KnownState
+from analytic._distributions.conditioned import SCORES, TABLES, ConditionedEnsemble
 from analytic._distributions.counts import Count, numbers_alive, numbers_dying
 from analytic._distributions.crowds import (
     OldestDeath,
@@ -17,7 +17,6 @@ from analytic._distributions.crowds import (
 )
 from analytic._distributions.delay import DelayApproximation, delay_approximation
 from analytic._distributions.distribution import Distribution
-from analytic._distributions.ensemble import Ensemble
 from analytic._distributions.predicted_ages import (
     OldestAges,
     PredictedOldestAge,
@@ -30,6 +29,7 @@ from analytic._distributions.predicted_dates import (
 )
 from analytic._distributions.records import RecordTime, record_time
 from analytic._distributions.reigns import reign_length, remaining_reign
+from analytic._model import Ensemble, KnownState
 
 __all__ = [
     "SCORES",

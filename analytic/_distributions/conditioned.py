@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from analytic._core import Array, Index, InputError
-from analytic._distributions.ensemble import Ensemble
 from analytic._distributions.living import hazard_ahead, with_hazard
 from analytic._distributions.poisson import Rank, at_most
 from analytic._distributions.running_integrals import Panels, Rate, RunningIntegrals, Stakes
+from analytic._model import Ensemble, KnownState
 
 _PROBES = 2.0 ** np.arange(-20, 41)  # years above the entry age
 
@@ -32,25 +32,6 @@ class Accuracy(NamedTuple):
 TABLES = Accuracy(2e-3, 1e-2)
 SCORES = Accuracy(1e-2, 1e-11)
 TAILS = Accuracy(1e-4, 1e-30)
-
-
-class KnownState(NamedTuple):
-    """What is known of the living at a time.
-
-    Attributes:
-        time: In decimal years.
-        age: An age in years above which nobody is alive; infinite if none is known.
-        has_holder: Whether somebody is of just that age.
-    """
-
-    time: float
-    age: float = math.inf
-    has_holder: bool = False
-
-    @property
-    def born(self) -> float:
-        """The earliest date at which anyone alive can have been born."""
-        return self.time - self.age
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from analytic._laws import parameters, require_method
 from analytic._model.draws import Draws, ModelList
+from analytic._model.ensemble import Ensemble, KnownState
 from analytic._model.known_births import KnownBirths
 from analytic._model.model import Model, RemainingLifespan, ThinnedBirths, require_model
 from analytic._model.published import WORLD_BIRTHS, published_model
@@ -10,7 +11,9 @@ from analytic._model.wandering_draws import WanderingDraws
 __all__ = [
     "WORLD_BIRTHS",
     "Draws",
+    "Ensemble",
     "KnownBirths",
+    "KnownState",
     "Model",
     "ModelList",
     "RemainingLifespan",

@@ -2,16 +2,13 @@
 
 import datetime as dt
 import math
-import re
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from analytic._core import Array, InputError, number, one_of
+from analytic._core import Array, Dates, When, calendar_dates, calendar_years, moment, one_of
 
 CONVENTIONS = ("calendar", "paper")
-When = str | float | dt.date | np.datetime64
-Dates = NDArray[np.datetime64]
 
 
 def decimal_year(date: When, convention: str = "calendar") -> float:
@@ -32,53 +29,12 @@ def decimal_year(date: When, convention: str = "calendar") -> float:
     return to_year(moment("date", date), convention)
 
 
-def moment(name: str, value: When) -> dt.date | float:
-    """Return the argument `name` as a date or as a decimal year, whichever it states."""
-    given = value
-    try:
-        if isinstance(value, np.datetime64):
-            value = str(value.astype("datetime64[D]"))
-        if isinstance(value, dt.date):
-            return dt.date(value.year, value.month, value.day)
-        if isinstance(value, str):
-            text = value.strip()
-            if re.match(r"\d{4}-\d\d-\d\d|\d{8}$", text):
-                return dt.datetime.fromisoformat(text).date()
-            value = float(text)
-        return number(name, value)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"{name} must be a date such as 2018-04-21 or a decimal year such as 2018.3, "
-            f"not {given!r}"
-        ) from None
-
-
 def to_year(when: dt.date | float, convention: str = "calendar") -> float:
     """Return the result of `moment` as a decimal year."""
     if not isinstance(when, dt.date):
         return when
     convert = paper_years if convention == "paper" else calendar_years
     return float(convert(np.array([when], dtype="datetime64[D]"))[0])
-
-
-def _new_years_days(year: Dates) -> tuple[Dates, Dates]:
-    """Return the first day of each year, and of the next."""
-    return year.astype("datetime64[D]"), (year + np.timedelta64(1, "Y")).astype("datetime64[D]")
-
-
-def calendar_years(dates: Dates) -> Array:
-    """Return the year plus the share of it that has passed when each date begins."""
-    year = dates.astype("datetime64[Y]")
-    start, stop = _new_years_days(year)
-    return (year.astype(np.int64) + 1970) + (dates - start) / (stop - start)
-
-
-def calendar_dates(years: ArrayLike) -> Dates:
-    """Return the dates in which decimal years fall: the inverse of `calendar_years`."""
-    whole, share = np.divmod(np.asarray(years, dtype=float), 1)
-    year = (whole.astype(np.int64) - 1970).astype("datetime64[Y]")
-    start, stop = _new_years_days(year)
-    return start + np.floor(share * (stop - start).astype(float) + 1e-6).astype("timedelta64[D]")
 
 
 def paper_years(dates: Dates) -> Array:

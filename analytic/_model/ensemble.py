@@ -1,12 +1,35 @@
-"""Weighted draws of a model: what a forecast averages over."""
+"""Weighted draws of a model, and the state that is known when the data end."""
 
 from __future__ import annotations
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic._core import Array, InputError, numbers
-from analytic._model import Draws, Model, ModelList
+from analytic._model.draws import Draws, ModelList
+from analytic._model.model import Model
+
+
+class KnownState(NamedTuple):
+    """What is known of the living at a time.
+
+    Attributes:
+        time: In decimal years.
+        age: An age in years above which nobody is alive; infinite if none is known.
+        has_holder: Whether somebody is of just that age.
+    """
+
+    time: float
+    age: float = math.inf
+    has_holder: bool = False
+
+    @property
+    def born(self) -> float:
+        """The earliest date at which anyone alive can have been born."""
+        return self.time - self.age
 
 
 class Ensemble:
