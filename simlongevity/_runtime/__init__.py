@@ -4,12 +4,13 @@ from simlongevity._runtime.bars import progress, track
 from simlongevity._runtime.dask_cluster import ClusterWarning, cluster
 from simlongevity._runtime.memory import free_memory, memory_shortage, require_memory
 from simlongevity._runtime.parallel import MOST_JOBS, Pool, Task, checked_jobs, in_order, runs_here
-from simlongevity._runtime.seeds import child_seed, choose_seed, generator
+from simlongevity._runtime.seeds import Seed, child_seed, choose_seed, generator
 
 __all__ = [
     "MOST_JOBS",
     "ClusterWarning",
     "Pool",
+    "Seed",
     "Task",
     "checked_jobs",
     "child_seed",

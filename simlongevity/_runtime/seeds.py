@@ -6,17 +6,25 @@ import numpy as np
 
 from analytic._core import whole
 
+Seed = int | np.random.Generator | np.random.SeedSequence | None
 
-def choose_seed(seed: int | None) -> int:
-    """Return the seed, or a fresh one that is small enough to survive any JSON reader."""
+
+def choose_seed(seed: Seed) -> int:
+    """Return the seed as a whole number; one that is not given as such survives any JSON reader.
+
+    A `Generator` is advanced, so that two calls with it differ. A `SeedSequence` gives the same
+    number each time.
+    """
+    if isinstance(seed, np.random.Generator):
+        return int(seed.integers(2**52))
+    if isinstance(seed, np.random.SeedSequence):
+        return int(seed.generate_state(1, np.uint64)[0] >> 12)
     return secrets.randbits(52) if seed is None else whole("seed", seed, at_least=0)
 
 
 def child_seed(seed: int, *path: int) -> int:
     """Return an independent seed for a numbered part of a larger task."""
-    return int(
-        np.random.SeedSequence([*path, len(path), seed]).generate_state(1, np.uint64)[0] >> 12
-    )
+    return choose_seed(np.random.SeedSequence([*path, len(path), seed]))
 
 
 def generator(seed: int, *path: int) -> np.random.Generator:
