@@ -1,4 +1,4 @@
-"""Settings of the manual's site, which scripts/docs builds."""
+"""Settings of the manual's site, which docs/build builds."""
 
 import sys
 from pathlib import Path

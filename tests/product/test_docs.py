@@ -97,5 +97,5 @@ def test_the_citation_is_of_this_version():
 )
 def test_the_example_scripts_run(script, shown, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", script.split())
-    runpy.run_path(str(ROOT / "scripts" / sys.argv[0]), run_name="__main__")
+    runpy.run_path(str(ROOT / "scripts" / "examples" / sys.argv[0]), run_name="__main__")
     assert shown in capsys.readouterr().out

@@ -1,8 +1,8 @@
-"""Open the site that scripts/docs built, in Chromium, and check that it works with no network.
+"""Open the site that docs/build built, in Chromium, and check that it works with no network.
 
 No page may ask for anything outside the site or be wider than a phone, formulas must be laid out,
 and a search must find both a page of the manual and a function. Run it from the checkout's root,
-with the tests' Python: python -m scripts.check_site
+with the tests' Python: python docs/_site/check_site.py
 """
 
 import shutil
@@ -11,7 +11,7 @@ from pathlib import Path
 
 from playwright.sync_api import Page, Route, sync_playwright
 
-SITE = Path(__file__).resolve().parents[1] / "site"
+SITE = Path(__file__).resolve().parents[2] / "site"
 PHONE_WIDTH = 375
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 

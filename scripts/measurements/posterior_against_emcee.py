@@ -8,7 +8,7 @@ import numpy as np
 
 import simlongevity as sl
 
-sys.path.append(str(Path(__file__).resolve().parents[1]))
+sys.path.append(str(Path(__file__).resolve().parents[2]))
 from tests.posterior.independent import column_of, differences, paper_chains, wandering_chains
 
 parser = argparse.ArgumentParser(description=__doc__)
