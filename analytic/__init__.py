@@ -11,7 +11,7 @@ from analytic._core import (
     ShortHistoryWarning,
     UnsuitedBirthsWarning,
 )
-from analytic._data import History, Register, Source, log_likelihood
+from analytic._data import History, ListDesign, Register, RegisterDesign, Source, log_likelihood
 from analytic._distributions import (
     Count,
     DelayApproximation,
@@ -70,12 +70,14 @@ __all__ = [
     "InputError",
     "LifeTable",
     "Lifespan",
+    "ListDesign",
     "Model",
     "OldestAge",
     "OldestDeath",
     "Parameter",
     "RecordTime",
     "Register",
+    "RegisterDesign",
     "Role",
     "ShortHistoryWarning",
     "Source",

@@ -2,6 +2,7 @@
 
 from analytic._data.base import Observations
 from analytic._data.coverage import complete_age, complete_part, complete_years
+from analytic._data.designs import Design, ListDesign, RegisterDesign
 from analytic._data.events import Lines
 from analytic._data.history import RELATION_TOLERANCE, History, Source
 from analytic._data.history_batch import KINDS, HistoryBatch
@@ -22,12 +23,15 @@ __all__ = [
     "KINDS",
     "RELATION_TOLERANCE",
     "Data",
+    "Design",
     "History",
     "HistoryBatch",
     "Lines",
+    "ListDesign",
     "Observations",
     "Register",
     "RegisterBatch",
+    "RegisterDesign",
     "Source",
     "complete_age",
     "complete_part",

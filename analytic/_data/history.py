@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic._core import Array, InputError, Tabular, first_true, number, numbers
+from analytic._data.designs import ListDesign
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,6 +94,13 @@ class History(Tabular):
 
     def __repr__(self) -> str:
         return f"<History: {self.title()}>"
+
+    @property
+    def design(self) -> ListDesign:
+        """What was watched. It opens a mean reign early, so as to hold as many handovers."""
+        if not len(self):
+            raise InputError("the history has no handover, so its window is not known")
+        return ListDesign(self.t[0] - (self.end - self.t[0]) / len(self), self.end)
 
     @property
     def born(self) -> Array:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic._core import Array, InputError, Tabular, number, numbers, window
+from analytic._data.designs import RegisterDesign
 from analytic._data.history import RELATION_TOLERANCE, Source
 
 if TYPE_CHECKING:
@@ -73,6 +74,11 @@ class Register(Tabular):
 
     def __repr__(self) -> str:
         return f"<Register: {self.title()}>"
+
+    @property
+    def design(self) -> RegisterDesign:
+        """What was watched: the window, the lowest age, and whether the living are listed."""
+        return RegisterDesign(self.start, self.end, self.min_age, self.lists_living)
 
     @property
     def dead(self) -> np.ndarray:

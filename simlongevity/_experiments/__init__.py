@@ -8,6 +8,7 @@ from simlongevity._experiments.diagnostics import (
     residuals,
     surprises,
 )
+from simlongevity._experiments.drawing import draw, draw_many
 from simlongevity._experiments.forecasting import forecast
 from simlongevity._experiments.many_fits import fit_many, refit
 from simlongevity._experiments.ratio_tests import RatioTest, likelihood_ratio_test
@@ -23,6 +24,8 @@ __all__ = [
     "backtest",
     "bootstrap",
     "compare",
+    "draw",
+    "draw_many",
     "fit_many",
     "forecast",
     "goodness_of_fit",
