@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -5,7 +7,7 @@ from analytic._laws import LAWS, STORED
 
 settings.register_profile(
     "seeded",
-    derandomize=True,
+    derandomize="SIMLONGEVITY_SEED_SHIFT" not in os.environ,
     deadline=None,
     database=None,
     suppress_health_check=list(HealthCheck),

@@ -12,7 +12,10 @@ import importlib
 import inspect
 import io
 import json
+import math
+import shutil
 import tempfile
+import warnings
 from pathlib import Path
 
 import pandas as pd
@@ -23,7 +26,8 @@ from simlongevity import cli
 
 MODULES = ("analytic", "simlongevity", "simlongevity.plots", "validation", "validation.plots")
 # Their constructors take private types, so no program can have called them.
-MADE_INSIDE = ("FitResult", "Report", "Summary")
+MADE_INSIDE = ("Count", "FitResult", "Posterior", "Projection", "Report", "Study", "Summary")
+REGISTER = Path(__file__).parents[1] / "data" / "registers" / "whole.csv"
 
 STUDY = "study --as-of 2025-08-21 --n 2000 --n-boot 100"
 # Each is run in an empty folder, with --json. A line may hold several commands; the last counts.
@@ -36,6 +40,12 @@ COMMANDS = (
     "simulate --n 10 --seed 1 --out runs.parquet; validate --runs runs.parquet",
     "recover --n 10 --lengths 64 --out out",
     "reproduce --out out",
+    "forecast --years 2040 --ages 125 --by 2050 --above 110",
+    "forecast --law gamma-gompertz --years 2040 --n-boot 10",
+    "fit register.csv --tail 106 --tail-law pareto",
+    "recover --calibrate --n 20 --out out",
+    "study register.csv --n 200 --n-boot 100 --years 2030 --out out",
+    "project table.csv --population people.csv --entry-age 90 --against register.csv --out out",
 )
 
 
@@ -85,6 +95,47 @@ def _is_own(module, name, thing):
     return not name.startswith("_") and (defined_here or name == "PAPER_FIGURES")
 
 
+def write_inputs():
+    """Write a register, a life table and a population in the current folder."""
+    shutil.copy(REGISTER, "register.csv")
+    rates = "".join(f"{age},{2e-5 * math.exp(0.1 * age):.5f}\n" for age in range(80, 105))
+    Path("table.csv").write_text(f"Age,mx\n{rates}")
+    counts = "".join(f"{year},90,{3000 + 50 * (year - 1960)}\n" for year in range(1960, 2021))
+    Path("people.csv").write_text(f"Year,Age,Population\n{counts}")
+
+
+def _results_of_registers():
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        write_inputs()
+        register = sl.read_register("register.csv")
+        table = sl.read_life_table("table.csv")
+        people = sl.read_population("people.csv", 90)
+    post, tail = sl.posterior(register, n=500, seed=1), sl.fit_tail(register, 106, "pareto")
+    ahead = sl.forecast(post, [2030])
+    return {
+        "register": register,
+        "life_table": table,
+        "population": people,
+        "projection": sl.project(table, people, 90, against=register, years=[2030]),
+        "posterior": post,
+        "posterior.sensitivity": post.sensitivity(2030, variants={}),
+        "posterior.births": post.model(0).births,
+        "posterior.lifespan": post.model(0).lifespan,
+        "forecast.alive": ahead.alive([110]),
+        "forecast.deaths": ahead.deaths([110]),
+        "forecast.dates": ahead.dates([125]),
+        "forecast.chances": ahead.chances([125], [2050]),
+        "tail": tail,
+        "tail.hazard_by_age": tail.hazard_by_age(),
+        "tail.quantiles": tail.quantiles(),
+        "tail.stability": tail.stability([106, 107]),
+        "tail.test_laws": tail.test_laws(),
+        "tail.test_groups": tail.test_groups("cohort", [1900]),
+        "oldest_death": sl.oldest_death(sl.published_model(), 2000, 2010),
+        "study": sl.study(sl.titleholders(since=2000), years=[2030], n=200, n_boot=100),
+    }
+
+
 def _results():
     model, history = sl.published_model(), sl.titleholders()
     fit, runs = sl.fit(history), sl.simulate(model, 2000, 2010, 100, seed=1)
@@ -130,7 +181,10 @@ def _columns(frame):
 def attributes():
     """Return the public attributes of each kind of result, and the columns of its tables."""
     found = {}
-    for label, result in _results().items():
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", sl.DataWarning)
+        results = _results() | _results_of_registers()
+    for label, result in results.items():
         if isinstance(result, pd.DataFrame):
             found[label] = _columns(result)
             continue
@@ -187,6 +241,7 @@ def files(folder):
 def outputs(line):
     """Run commands in an empty folder. Return the last one's JSON keys and the files in "out"."""
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        write_inputs()
         for command in line.split(";"):
             one_process = [] if command.startswith("reproduce") else ["--n-jobs", "1"]
             with contextlib.redirect_stdout(io.StringIO()) as printed:
