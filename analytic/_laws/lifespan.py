@@ -119,9 +119,10 @@ def parameters(law: Any) -> dict[str, float]:
 
 
 def left_at_default(law: Any) -> set[str]:
-    """Return a dataclass's keyword-only numbers that have their default, and need no mention."""
-    values = parameters(law)
-    return {f.name for f in fields(law) if f.kw_only and values.get(f.name, math.nan) == f.default}
+    """Return a dataclass's keyword-only fields that have their default, and need no mention."""
+    values = {f.name: getattr(law, f.name) for f in fields(law)}
+    plain = {k: v for k, v in values.items() if isinstance(v, int | float | np.number | str | None)}
+    return {f.name for f in fields(law) if f.kw_only and plain.get(f.name, math.nan) == f.default}
 
 
 def require_method(name: str, law: Any, method: str) -> None:

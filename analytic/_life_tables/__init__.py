@@ -1,6 +1,7 @@
 """Life tables as laws of lifespan, their closures, and head counts as laws of births."""
 
+from analytic._life_tables.bases import AGE_BASES
 from analytic._life_tables.counts import SEXES, CountedBirths
 from analytic._life_tables.table import LifeTable
 
-__all__ = ["SEXES", "CountedBirths", "LifeTable"]
+__all__ = ["AGE_BASES", "SEXES", "CountedBirths", "LifeTable"]

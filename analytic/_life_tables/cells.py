@@ -12,7 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic._core import Array, InputError
+from analytic._life_tables.arguments import age_edges
 from analytic._life_tables.closures import Closure, Schedule, closures_of
+from analytic._life_tables.groups import graduate
 from analytic._life_tables.lexis import CohortLexis, Lexis, PeriodLexis
 
 if TYPE_CHECKING:
@@ -103,6 +105,10 @@ def cells_of(table: LifeTable) -> Cells:
     """Close a table, fill in the years outside it, and cut it into equal cells."""
     step = _common_step(table)
     dates, schedule = _within_years(table, step)
+    if table.graduated:
+        edges = age_edges(table.ages, table.last_age, table.open_group)
+        ages, rates = graduate(edges, schedule.rates, step)
+        schedule = replace(schedule, ages=ages, rates=rates)
     rules = []
     for rule in closures_of(table.closure):
         rules.append(rule.settled(schedule))

@@ -4,24 +4,32 @@ from __future__ import annotations
 
 import math
 import warnings
-from dataclasses import dataclass, fields, replace
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic._core import Array, DataWarning, InputError, Tabular, number, numbers, one_of
+from analytic._core import Array, DataWarning, InputError, Tabular, number, one_of
 from analytic._laws import Births, TableBirths, stored_as
+from analytic._life_tables.arguments import (
+    age_edges,
+    checked_improvement,
+    checked_rates,
+    cut_at_last_age,
+    rising,
+    upper_edges,
+)
+from analytic._life_tables.bases import AGE_BASES, at_exact_ages
 from analytic._life_tables.cells import Cells, cells_of
 from analytic._life_tables.closures import closures_of
 from analytic._life_tables.counts import SEXES, CountedBirths
+from analytic._life_tables.groups import mean_hazards
 from analytic._model import Model, require_model
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_LARGEST_IMPROVEMENT = 0.1
 
 
 @stored_as("lifespan", "life-table")
@@ -35,7 +43,8 @@ class LifeTable(Tabular):
 
     Args:
         ages: The lower edge of each row, in years, rising: single ages or groups.
-        years: The start of each column, rising; one year; or None for a table with no date.
+        years: The start of each column, rising, as 2020.5 for one from mid-year; one year; or None
+            for a table with no date.
         rates: ``rates[age, year]``, hazards per year. NaN is a gap. Infinity, a chance of death of
             1, makes that age the last.
         by: "period" if the years are calendar years, "cohort" if they are years of birth.
@@ -43,6 +52,15 @@ class LifeTable(Tabular):
         last_age: The age whose year nobody survives. Those who reach it die evenly over that year.
         sex: "F", "M" or "both", if it is known whose rates these are.
         name: What the table is called in reports.
+        age_basis: What the ages mean: "exact"; "reached" in the year, where row x covers x - ½ to
+            x + ½; or "last-birthday" at the start of the year, where it covers x + ½ to x + 1½.
+            The rates are moved to exact ages, and the attribute `rates` holds the result.
+        central: Whether the rates are central death rates (mx). Those of groups wider than a year
+            are then raised to the groups' mean hazards.
+        graduated: Whether the hazard rises within a group wider than a year, as the groups around
+            it suggest. Each group keeps its survival.
+        open_group: Whether the last row was given as an open group, such as 110+, if that is known.
+        source_basis: For the record, the basis from which the rates have already been moved.
 
     Example:
         >>> import simlongevity as sl
@@ -63,6 +81,10 @@ class LifeTable(Tabular):
     last_age: float | None
     sex: str
     name: str
+    _: KW_ONLY
+    graduated: bool = False
+    open_group: bool | None = None
+    source_basis: str = "exact"
 
     fittable: ClassVar = False
 
@@ -80,21 +102,32 @@ class LifeTable(Tabular):
         last_age: float | None = None,
         sex: str = "",
         name: str = "",
+        age_basis: str = "exact",
+        central: bool = False,
+        graduated: bool = False,
+        open_group: bool | None = None,
+        source_basis: str = "exact",
     ) -> None:
         one_of("by", by, ("period", "cohort"))
         one_of("sex", sex, ("", *SEXES))
-        ages, years = _rising("ages", ages), _rising("years", () if years is None else years)
-        rates = _checked_rates(ages, years, rates)
+        one_of("age_basis", age_basis, AGE_BASES)
+        one_of("source_basis", source_basis, AGE_BASES)
+        ages, years = rising("ages", ages), rising("years", () if years is None else years)
+        rates = checked_rates(ages, years, rates)
         if last_age is None:
-            ages, rates, last_age = _cut_at_last_age(ages, rates)
+            ages, rates, last_age = cut_at_last_age(ages, rates)
         else:
             last_age = number("last_age", last_age, above=ages[-1])
         rates = np.where(np.isinf(rates), np.nan, rates)
+        open_group = None if open_group is None else bool(open_group) and last_age is None
+        if central:
+            rates = mean_hazards(age_edges(ages, last_age, open_group), rates)
+        rates = at_exact_ages(ages, rates, age_basis, bool(open_group))
         rates.flags.writeable = False
         if (improvement or past_improvement) and not len(years):
             raise InputError("improvement is counted from the table's year, but it has none")
         if past_improvement is not None:
-            past_improvement = _improvement("past_improvement", past_improvement)
+            past_improvement = checked_improvement("past_improvement", past_improvement)
         entry_age = number("entry_age", ages[0] if entry_age is None else entry_age)
         if entry_age < ages[0]:
             raise InputError(
@@ -107,12 +140,15 @@ class LifeTable(Tabular):
             rates=rates,
             by=by,
             closure="+".join(map(str, closures_of(closure))),
-            improvement=_improvement("improvement", improvement),
+            improvement=checked_improvement("improvement", improvement),
             past_improvement=past_improvement,
             entry_age=entry_age,
             last_age=last_age,
             sex=sex,
             name=str(name),
+            graduated=bool(graduated),
+            open_group=open_group,
+            source_basis=source_basis if age_basis == "exact" else age_basis,
         )
 
     @classmethod
@@ -121,9 +157,9 @@ class LifeTable(Tabular):
     ) -> LifeTable:
         """Tabulate a model: each cell gets the mean hazard of the life through its middle."""
         require_model(model)
-        ages, years = _rising("ages", ages), _rising("years", years)
-        low, high = ages[:, None], _upper_edges(ages)[:, None]
-        born = (years + _upper_edges(years)) / 2 - (0.0 if by == "cohort" else (low + high) / 2)
+        ages, years = rising("ages", ages), rising("years", years)
+        low, high = ages[:, None], upper_edges(ages)[:, None]
+        born = (years + upper_edges(years)) / 2 - (0.0 if by == "cohort" else (low + high) / 2)
         before, after = (model.cumulative_hazard(age, born) for age in (low, high))
         with np.errstate(invalid="ignore"):
             rates = np.where(np.isinf(after), np.inf, (after - before) / (high - low))
@@ -194,7 +230,24 @@ class LifeTable(Tabular):
         """The start of the first year and the end of the last; infinite if there are no years."""
         if not len(self.years):
             return -math.inf, math.inf
-        return float(self.years[0]), float(_upper_edges(self.years)[-1])
+        return float(self.years[0]), float(upper_edges(self.years)[-1])
+
+    def meaning(self) -> str:
+        """Say whose rates these are, and how the ages and years are understood."""
+        parts = [f"The rates are those of {SEXES[self.sex]}" if self.sex else "No sex is stated"]
+        if self.source_basis == "exact":
+            parts.append("ages are taken as exact")
+        else:
+            parts.append(f"they were moved to exact ages from {AGE_BASES[self.source_basis]}")
+        if len(self.years) and (start := self.years[0] % 1):
+            parts.append(f"years begin {'at mid-year' if start == 0.5 else f'{start:.2g} in'}")
+        if (np.diff(self.ages) > 1).any():
+            parts.append(f"the hazard {'rises' if self.graduated else 'is flat'} within age groups")
+        if self.last_age is not None:
+            parts.append(f"nobody survives age {self.last_age:g}")
+        elif self.open_group is not None:
+            parts.append(f"the last row is {'' if self.open_group else 'not '}an open group")
+        return "; ".join(parts) + "."
 
     def closure_in_full(self) -> str:
         """Return the closure with its default ages written out, such as "kannisto:80-99"."""
@@ -241,19 +294,25 @@ class LifeTable(Tabular):
         return self._cells.period_breaks
 
     def to_frame(self) -> pd.DataFrame:
-        """Return the rates as given, before any closure, with the columns year, age and rate."""
+        """Return the rates before any closure, with the columns year, age and rate."""
         import pandas as pd
 
         years, ages = np.meshgrid(self.years if len(self.years) else np.nan, self.ages)
         columns = {"year": years, "age": ages, "rate": self.rates}
         return pd.DataFrame({name: values.T.ravel() for name, values in columns.items()})
 
+    def years_in_words(self) -> str:
+        """Return the table's years, as "1990 to 2019" or "mid-2020 to mid-2120"."""
+        first, last = self.span
+        if first % 1 == last % 1 == 0.5:
+            return f"mid-{first - 0.5:g} to mid-{last - 0.5:g}"
+        return f"{first:g}" if last - first <= 1 else f"{first:g} to {math.ceil(last) - 1}"
+
     def title(self) -> str:
         top = f"{self.ages[-1]:g}+" if self.last_age is None else f"{self.last_age:g}"
         parts = [f"ages {self.ages[0]:g} to {top}"]
         if len(self.years):
-            first, last = self.span
-            years = f"{first:g}" if last - first <= 1 else f"{first:g} to {math.ceil(last) - 1}"
+            years = self.years_in_words()
             parts.append(f"born {years}" if self.by == "cohort" else years)
         return f"{self.by.title()} life table: {', '.join(parts)}"
 
@@ -280,66 +339,3 @@ class LifeTable(Tabular):
     @cached_property
     def _cells(self) -> Cells:
         return cells_of(self)
-
-
-def _rising(name: str, values: ArrayLike) -> Array:
-    edges = np.atleast_1d(numbers(name, values)).copy()
-    if edges.ndim != 1:
-        raise InputError(f"{name} must be a list of numbers, not of shape {edges.shape}")
-    falls = np.flatnonzero(np.diff(edges) <= 0)
-    if len(falls):
-        raise InputError(
-            f"{name} must rise, but {edges[falls[0] + 1]:g} follows {edges[falls[0]]:g}"
-        )
-    edges.flags.writeable = False
-    return edges
-
-
-def _upper_edges(edges: Array) -> Array:
-    """Return where each cell ends. The last is as wide as the one before, or else one year."""
-    return np.append(edges[1:], 2 * edges[-1] - edges[-2] if len(edges) > 1 else edges[-1] + 1)
-
-
-def _checked_rates(ages: Array, years: Array, values: ArrayLike) -> Array:
-    if not len(ages) or ages[0] < 0:
-        raise InputError("ages must hold at least one age, and none below 0")
-    try:
-        rates = np.array(values, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"rates must hold numbers: {error}") from None
-    shape = (len(ages), max(len(years), 1))
-    if rates.ndim < 2 and 1 in shape and rates.size == math.prod(shape):
-        rates = rates.reshape(shape)
-    if rates.shape != shape:
-        raise InputError(
-            f"rates must have a row for each age and a column for each year, {shape}, "
-            f"not the shape {rates.shape}"
-        )
-    if (rates < 0).any():
-        row, column = np.argwhere(rates < 0)[0]
-        year = f" in {years[column]:g}" if len(years) else ""
-        raise InputError(f"the rate at age {ages[row]:g}{year} is negative: {rates[row, column]:g}")
-    if not np.isfinite(rates).any():
-        raise InputError("rates holds no finite rate")
-    return rates
-
-
-def _cut_at_last_age(ages: Array, rates: Array) -> tuple[Array, Array, float | None]:
-    """Drop the rows from an age that ends every year's lives. Other infinite rates become gaps."""
-    ended = np.isinf(rates)
-    rows = np.flatnonzero(ended.any(axis=1))
-    if not len(rows) or not (ended | np.isnan(rates))[rows[0]].all():
-        return ages, rates, None
-    if rows[0] == 0:
-        raise InputError(f"nobody survives the table's first age, {ages[0]:g}")
-    return ages[: rows[0]], rates[: rows[0]], float(ages[rows[0]])
-
-
-def _improvement(name: str, value: float) -> float:
-    share = number(name, value)
-    if abs(share) > _LARGEST_IMPROVEMENT:
-        raise InputError(
-            f"{name} is a share a year, such as 0.01 for 1%, of at most {_LARGEST_IMPROVEMENT} "
-            f"either way, not {share:g}"
-        )
-    return share
