@@ -47,8 +47,8 @@ def test_of_two_born_on_one_day_the_later_to_die_is_the_holder(tmp_path, place):
     twin = ("Twin", "F", WORLD[30][2], dt.date(1990, 1, 1))
     history, warnings = warned(listing(tmp_path, [*WORLD[:place], twin, *WORLD[place:]]))
     assert_same(history)
-    assert "cannot have been the oldest" in warnings
-    assert f"'Twin' (row {place + 2}) did not outlive 'Jeanne Calment'" in warnings
+    assert "1 person who may have held the title" in warnings
+    assert f"'Twin' (row {place + 2}) was born when 'Jeanne Calment'" in warnings
 
 
 @pytest.mark.parametrize("sex", ["M", "m", "male", "Men"])

@@ -34,6 +34,8 @@ def check_others(people: People, holders: Index, log: ReadingLog) -> bool:
     same = (people.born[rows] == people.born[elder]) & (people.died[rows] == people.died[elder])
     log.leave_out("the same dates as a holder", same.sum())
     rows, elder = rows[~same], elder[~same]
+    tied = _check_ties(people, holders, rows, elder, log)
+    rows, elder = rows[~tied], elder[~tied]
     log.leave_out("never the oldest", len(rows))
     succession = is_succession(people, holders)
     if succession and len(rows):
@@ -47,6 +49,30 @@ def check_others(people: People, holders: Index, log: ReadingLog) -> bool:
             f"{listed(cases, len(rows))}. Check their dates."
         )
     return succession
+
+
+def _check_ties(
+    people: People, holders: Index, others: Index, elder: Index, log: ReadingLog
+) -> np.ndarray:
+    """Name the others who would be holders if a date that they share were known more exactly."""
+    born, died = people.born, people.died
+    before = np.searchsorted(born[holders], born[others])  # how many holders were born earlier
+    tied = died[others] >= np.append(-np.inf, died[holders])[before]
+    tied &= np.isfinite(died[others])  # those who are alive share no date of death
+    log.leave_out("tied with a holder", tied.sum())
+    cases = [
+        f"{people.who(i)} {'was born' if born[i] == born[k] else 'died'} when {people.who(k)} "
+        f"{'was' if born[i] == born[k] else 'did'}"
+        for i, k in zip(others[tied][:3], elder[tied][:3], strict=True)
+    ]
+    if cases:
+        log.warnings.append(
+            f"Ties in the dates leave out {counted(tied.sum(), 'person', 'people')} who may have "
+            f"held the title, beside {counted(len(holders), 'holder')}: "
+            f"{listed(cases, int(tied.sum()))}. If the dates are rounded, handovers are missing, "
+            "which biases a fit: give exact dates."
+        )
+    return tied
 
 
 def check_filtered_succession(everyone: People, holders: Index, log: ReadingLog) -> None:
