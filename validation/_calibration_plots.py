@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+import simlongevity._drawing as style
 from analytic._core import one_of
-from simlongevity import _drawing as style
 from validation._recovery import Calibration
 
 _COLUMNS = 4

@@ -10,10 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-import simlongevity as sl
+import simlongevity._drawing as style
+from analytic import GammaGompertz, delay_approximation, oldest_age, published_model
 from analytic._core import Array, one_of
-from simlongevity import _drawing as style
 from simlongevity._drawing import UNITS, draw_history
+from simlongevity._reading import titleholders
 from validation._calibration_plots import calibration_figure, calibration_ranks
 from validation._paper import BACKTEST_END, LAST_DEATH, OUTLIERS, paper_fit
 from validation._recovery import Recovery
@@ -40,7 +41,7 @@ def age_since_1955(ax: Axes | None = None) -> Axes:
 
     The bands use the delay approximation, as the paper's do.
     """
-    ax, history = style.axes(ax, "Date (year)", "Oldest age (years)"), sl.titleholders(2019)
+    ax, history = style.axes(ax, "Date (year)", "Oldest age (years)"), titleholders(2019)
     years = np.linspace(1955, 2019, 9)
     fits = (
         ("all data", LAST_DEATH, style.BLUE, "-"),
@@ -49,7 +50,7 @@ def age_since_1955(ax: Axes | None = None) -> Axes:
     for label, until, colour, line in fits:
         model = paper_fit(until).model
         mean, std = np.transpose(
-            [(a.mean, a.std) for a in (sl.delay_approximation(model, t) for t in years)]
+            [(a.mean, a.std) for a in (delay_approximation(model, t) for t in years)]
         )
         ax.plot(years, mean, line, color=colour, label=f"Mean ± s.d., {label}")
         ax.fill_between(years, mean - std, mean + std, color=colour, alpha=0.15, linewidth=0)
@@ -69,7 +70,7 @@ def densities_by_year(ax: Axes | None = None) -> Axes:
         np.linspace(106, 136, 400),
     )
     for i, year in enumerate(range(1960, 2101, 20)):
-        density = sl.oldest_age(sl.published_model(), year).pdf(ages)
+        density = oldest_age(published_model(), year).pdf(ages)
         ax.plot(ages, density, _LINES[i % 2], color=style.CYCLE[i], label=str(year))
     return style.legend(ax, 4)
 
@@ -79,7 +80,7 @@ def survival_by_entry_age(ax: Axes | None = None) -> Axes:
     ax = style.axes(ax, "Age (years)", "Share alive, of those who entered")
     for i, entry_age in enumerate((0, 30, 60)):
         ages = np.linspace(entry_age, 130, 300)
-        alive = sl.published_model(entry_age).survival(ages, 2000)
+        alive = published_model(entry_age).survival(ages, 2000)
         ax.plot(ages, alive, _LINES[i], color=style.CYCLE[i], label=f"Entry age {entry_age}")
     return style.legend(ax, 3)
 
@@ -88,7 +89,7 @@ def _diagram(ax: Axes | None, after_a_death: bool) -> Axes:
     """Draw a small population by birth and lifespan, and shade where an event allows nobody."""
     ax = style.axes(ax, "Date of birth (years before t)", "Lifespan (years)")
     rng = np.random.default_rng(1)
-    law = sl.GammaGompertz(K=0.004, b=0.06, gamma=0.1)
+    law = GammaGompertz(K=0.004, b=0.06, gamma=0.1)
     age = rng.uniform(0, 100, rng.poisson(60))
     life = law.inverse_cumulative_hazard(rng.standard_exponential(len(age)), 2000)
     alive = life > age

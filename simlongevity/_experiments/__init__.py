@@ -10,8 +10,16 @@ from simlongevity._experiments.diagnostics import (
 )
 from simlongevity._experiments.drawing import draw, draw_many
 from simlongevity._experiments.forecasting import forecast
-from simlongevity._experiments.many_fits import fit_many, refit
+from simlongevity._experiments.many_fits import fit_many
 from simlongevity._experiments.ratio_tests import RatioTest, likelihood_ratio_test
+from simlongevity._experiments.replication import (
+    RandomTruth,
+    Replicate,
+    Replicates,
+    block_size,
+    one_by_one,
+    replicate,
+)
 from simlongevity._experiments.resampling import Bootstrap, bootstrap
 
 __all__ = [
@@ -20,8 +28,12 @@ __all__ = [
     "Bootstrap",
     "Comparison",
     "GoodnessOfFit",
+    "RandomTruth",
     "RatioTest",
+    "Replicate",
+    "Replicates",
     "backtest",
+    "block_size",
     "bootstrap",
     "compare",
     "draw",
@@ -30,7 +42,8 @@ __all__ = [
     "forecast",
     "goodness_of_fit",
     "likelihood_ratio_test",
-    "refit",
+    "one_by_one",
+    "replicate",
     "residuals",
     "surprises",
 ]

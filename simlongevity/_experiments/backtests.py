@@ -17,7 +17,7 @@ from simlongevity._experiments.comparison import Candidates, candidate_options
 from simlongevity._experiments.coverage_error import Chance, chance_of_coverage
 from simlongevity._forecast import distinct
 from simlongevity._posterior import WANDERING
-from simlongevity._runtime import child_seed, choose_seed, in_order
+from simlongevity._runtime import Seed, child_seed, choose_seed, in_order
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -137,7 +137,7 @@ def backtest(
     reach: float | None = None,
     confidence: float = 0.9,
     n_boot: int = 100,
-    seed: int | None = None,
+    seed: Seed = None,
     n_jobs: int = 1,
     **options: Any,
 ) -> Backtest:

@@ -12,7 +12,7 @@ from analytic._core import InputError, Tabular, one_of, whole
 from analytic._data import Data
 from analytic._fitting import LAWS, FitResult, fit
 from simlongevity._experiments.ratio_tests import RatioTest, UnderNull, restrictions
-from simlongevity._runtime import child_seed, choose_seed
+from simlongevity._runtime import Seed, child_seed, choose_seed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -95,7 +95,7 @@ def compare(
     candidates: Candidates | None = None,
     *,
     n_boot: int = 199,
-    seed: int | None = None,
+    seed: Seed = None,
     n_jobs: int = 1,
     **options: Any,
 ) -> Comparison:

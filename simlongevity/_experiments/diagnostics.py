@@ -13,6 +13,7 @@ from analytic._data import History, HistoryBatch, Lines, crossings, passed_over,
 from analytic._fitting import FitResult, LawDraws, require_converged
 from analytic._model import Model, require_model
 from simlongevity._experiments.resampling import Bootstrap, bootstrap, bootstrap_p_value
+from simlongevity._runtime import Seed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -175,7 +176,7 @@ def _statistics(reign: Array, gap: Array) -> tuple[float, float, float]:
 
 
 def goodness_of_fit(
-    source: FitResult | Bootstrap, n_boot: int = 999, seed: int | None = None, n_jobs: int = 1
+    source: FitResult | Bootstrap, n_boot: int = 999, seed: Seed = None, n_jobs: int = 1
 ) -> GoodnessOfFit:
     """Test a fit against its own residuals, with each replicate refitted as the data were.
 

@@ -8,6 +8,7 @@ from analytic._fitting import FitResult
 from analytic._model import Model
 from simlongevity._experiments.resampling import Bootstrap, bootstrap
 from simlongevity._forecast import N_DRAWS, Forecast, Sampled, forecast_targets
+from simlongevity._runtime import Seed
 
 
 def forecast(
@@ -19,7 +20,7 @@ def forecast(
     confidence: float = 0.9,
     n_boot: int = 200,
     n_draws: int = N_DRAWS,
-    seed: int | None = None,
+    seed: Seed = None,
     n_jobs: int = 1,
 ) -> Forecast:
     """Forecast the oldest age, the date at which an age is reached, and the holder's reign.

@@ -20,6 +20,7 @@ from analytic._fitting import (
     make_problem,
 )
 from analytic._laws import Births, DataclassFamily, Lifespan, Role
+from simlongevity._experiments.replication import Replicates, replicate
 from simlongevity._runtime import in_order
 from simlongevity._simulation import Runs, batch_of
 
@@ -103,15 +104,39 @@ def _frame(problem: Problem, fits: Estimates) -> pd.DataFrame:
     return frame.rename_axis("run")
 
 
-def refit(problem: Problem, n_jobs: int, label: str = "Fitting") -> Estimates:
+def refit(problem: Problem, n_jobs: int) -> Estimates:
     """Fit all of a problem's data sets, in batches whose size does not depend on `n_jobs`."""
+    size = _batch_size(problem)
+    batches = np.split(np.arange(len(problem)), range(size, len(problem), size))
+    parts = [problem.take(rows) for rows in batches]
+    return _joined(in_order(estimate, parts, n_jobs, "Fitting"))
+
+
+def refit_replicates(
+    problem: Problem, replicates: Replicates, n: int, n_jobs: int, label: str
+) -> Estimates:
+    """Ask of each of `n` replicates what a problem asks of its own data."""
+
+    def estimator(replicates: Replicates, rows: range) -> Estimates:
+        return estimate(posed_on(problem, replicates.data(rows)))
+
+    batches = replicates.batches(n, _batch_size(problem))
+    return _joined(replicate(replicates, estimator, batches, n_jobs, label))
+
+
+def posed_on(problem: Problem, data: Runs | Iterable[Data]) -> Problem:
+    """Return the same question, with the same kind of likelihood, about other data."""
+    kind = problem.observations.kind
+    return problem.on(_observed(data, kind if kind in KINDS else KINDS[0]))
+
+
+def _batch_size(problem: Problem) -> int:
     all_smooth = len(problem.with_role(Role.SMOOTH)) == len(problem.free)
     quick = all_smooth and not isinstance(problem.family, DataclassFamily)
     deaths = problem.observations.counts.mean()
-    size = max(int((_QUICK_BATCH if quick else _SLOW_BATCH) / (deaths + 10)), 1)
-    batches = np.split(np.arange(len(problem)), range(size, len(problem), size))
-    result = Estimates.blank(len(problem), len(problem.names))
-    parts = [problem.take(rows) for rows in batches]
-    for rows, fits in zip(batches, in_order(estimate, parts, n_jobs, label), strict=True):
-        result.put(rows, fits)
-    return result
+    return max(int((_QUICK_BATCH if quick else _SLOW_BATCH) / (deaths + 10)), 1)
+
+
+def _joined(parts: Iterable[Estimates]) -> Estimates:
+    columns = zip(*(vars(part).values() for part in parts), strict=True)
+    return Estimates(*map(np.concatenate, columns))

@@ -4,18 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from analytic._core import Array, InputError, whole
-from analytic._data import Observations
 from analytic._fitting import FitResult, Problem, require_converged
 from analytic._laws import Role
-from simlongevity._experiments.many_fits import refit
-from simlongevity._experiments.resampling import bootstrap_p_value, replicate
-from simlongevity._runtime import choose_seed
+from simlongevity._experiments.many_fits import refit_replicates
+from simlongevity._experiments.resampling import bootstrap_p_value, replicates_of
+from simlongevity._runtime import Seed, choose_seed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,7 +65,8 @@ class UnderNull:
     """Data simulated from one fit, to which each other law is fitted at most once."""
 
     def __init__(self, null: FitResult, n: int, seed: int, n_jobs: int) -> None:
-        self._null, self._n, self._seed, self._n_jobs = null, n, seed, n_jobs
+        self._null, self._n, self._n_jobs = null, n, n_jobs
+        self._replicates = replicates_of(null, n, seed)
         self._maxima: dict[FitResult, Array] = {}
 
     def test(self, alternative: FitResult) -> RatioTest:
@@ -97,17 +96,14 @@ class UnderNull:
         p_value = bootstrap_p_value(observed, simulated[~failed])
         return RatioTest(observed, p_value, "bootstrap", self._n, int(failed.sum()))
 
-    @cached_property
-    def _simulated(self) -> Observations:
-        return replicate(self._null, self._n, self._seed, self._n_jobs)
-
     def _maximum(self, result: FitResult) -> Array:
         """Return each replicate's log-likelihood when fitted as `result` was; NaN if it fails."""
         if result not in self._maxima:
             # What the data set, such as an onset, is set again unless the null is built on it.
             settled = result.problem.fixed.items() & self._null.problem.fixed.items()
-            problem = result.posed.holding(**dict(settled)).on(self._simulated)
-            fits = refit(problem, self._n_jobs, f"Testing {result.law}")
+            problem = result.posed.holding(**dict(settled))
+            label = f"Testing {result.law}"
+            fits = refit_replicates(problem, self._replicates, self._n, self._n_jobs, label)
             self._maxima[result] = np.where(fits.converged, fits.log_likelihood, np.nan)
         return self._maxima[result]
 
@@ -116,7 +112,7 @@ def likelihood_ratio_test(
     null: FitResult,
     alternative: FitResult,
     n_boot: int = 199,
-    seed: int | None = None,
+    seed: Seed = None,
     n_jobs: int = 1,
 ) -> RatioTest:
     """Test one fit against another of the same data.

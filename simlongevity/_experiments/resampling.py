@@ -3,40 +3,26 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from analytic._core import Array, InputError, Tabular, number, one_of, whole
-from analytic._data import Observations, Register, RegisterBatch
+from analytic._data import Observations
 from analytic._fitting import FitResult, LawDraws, require_converged
 from analytic._model import Model
-from simlongevity._experiments.many_fits import refit
-from simlongevity._runtime import choose_seed, generator, require_memory
-from simlongevity._simulation import RegisterPlan, batch_of, simulate
+from simlongevity._experiments.many_fits import posed_on, refit_replicates
+from simlongevity._experiments.replication import Replicates, block_size
+from simlongevity._runtime import Seed, choose_seed
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_BYTES_A_PERSON = 48
 
-
-def replicate(result: FitResult, n: int, seed: int, n_jobs: int) -> Observations:
-    """Simulate histories or registers like the fitted one.
-
-    A history's window opens one mean reign before the first death, so that it holds as many
-    handovers on average.
-    """
-    data = result.data
-    if isinstance(data, Register):
-        require_memory(_BYTES_A_PERSON * n * len(data), f"{n:,} simulated registers", "Use fewer.")
-        plan = RegisterPlan.like(result.model, data)
-        return RegisterBatch(plan.draw_many(generator(seed), n))
-    start = data.t[0] - (data.end - data.t[0]) / len(data)
-    runs = simulate(result.model, start, data.end, n, seed, "jump", n_jobs)
-    return replace(batch_of(runs), kind=result.kind)
+def replicates_of(result: FitResult, n: int, seed: int) -> Replicates:
+    """Return data sets like the fitted one, drawn from the fit."""
+    return Replicates(result.model, result.data.design, seed, min(n, block_size(result.data)))
 
 
 def bootstrap_p_value(observed: float, simulated: np.ndarray) -> float:
@@ -59,8 +45,8 @@ class Bootstrap(Tabular):
 
     def __init__(self, result: FitResult, n: int, seed: int, n_jobs: int) -> None:
         self.result, self.n, self.seed = result, n, seed
-        self._simulated = replicate(result, n, seed, n_jobs)
-        self._fits = refit(result.problem.on(self._simulated), n_jobs, "Bootstrap")
+        self._replicates = replicates_of(result, n, seed)
+        self._fits = refit_replicates(result.problem, self._replicates, n, n_jobs, "Bootstrap")
         self._good = self._fits.converged.nonzero()[0]
         self.failed = n - len(self._good)
         if not len(self._good):
@@ -87,8 +73,9 @@ class Bootstrap(Tabular):
 
     @property
     def simulated(self) -> Observations:
-        """For the package's own use: the data of those replicates."""
-        return self._simulated.take(self._good)
+        """For the package's own use: the data of those replicates, drawn again."""
+        data = self._replicates.data(range(self.n))
+        return posed_on(self.result.problem, data).observations.take(self._good)
 
     @cached_property
     def models(self) -> list[Model]:
@@ -123,9 +110,7 @@ class Bootstrap(Tabular):
         return f"Parametric bootstrap: {self.n} replicates, {self.failed} failed; 95% intervals"
 
 
-def bootstrap(
-    result: FitResult, n: int = 1000, seed: int | None = None, n_jobs: int = 1
-) -> Bootstrap:
+def bootstrap(result: FitResult, n: int = 1000, seed: Seed = None, n_jobs: int = 1) -> Bootstrap:
     """Simulate `n` data sets from a converged fit over its own window, and refit each alike.
 
     Example:

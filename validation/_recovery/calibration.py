@@ -11,16 +11,17 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from analytic._core import InputError, Tabular, number, whole
-from simlongevity import Priors
-from simlongevity._posterior import WANDERING
-from simlongevity._runtime import choose_seed, in_order
-from validation._recovery.calibration_trials import Window, trials_for
+from analytic._core import InputError, Tabular, When, number, whole
+from simlongevity._experiments import Replicates, one_by_one, replicate
+from simlongevity._posterior import WANDERING, Priors
+from simlongevity._runtime import Seed, choose_seed
+from validation._recovery.calibration_trials import ranks_of, truth_and_arguments, window_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -147,10 +148,10 @@ def _p_value(ranks: pd.Series) -> float:
 def calibrate(
     law: Any = WANDERING,
     n: int = 500,
-    seed: int | None = None,
+    seed: Seed = None,
     *,
     priors: Priors | Mapping[str, Any] | None = None,
-    start: float = 1955,
+    start: When = 1955,
     years: float = 64,
     min_age: float | None = None,
     lists_living: bool = False,
@@ -186,25 +187,22 @@ def calibrate(
     import pandas as pd
 
     seed, n = choose_seed(seed), whole("n", n, at_least=_FEWEST)
-    start, years = number("start", start), number("years", years, above=0)
+    window = window_of(start, number("years", years, above=0), min_age, lists_living)
     narrowing = number("narrowing", narrowing, above=0, below=1)
     alpha = number("alpha", alpha, above=0, below=1)
-    if min_age is not None:
-        min_age = number("min_age", min_age, at_least=0)
-    elif lists_living:
-        raise InputError("lists_living is about registers, so it needs min_age")
-    window = Window(start, start + years, min_age, lists_living)
-    trials = trials_for(law, priors, arguments, window, narrowing, seed)
-    outcomes = list(in_order(trials, range(n), n_jobs, "Calibrating"))
-    failures = Counter(outcome.failure for outcome in outcomes if outcome.failure)
-    ranked = [outcome for outcome in outcomes if not outcome.failure]
+    truth, settled = truth_and_arguments(law, priors, arguments, window)
+    trials, estimator = Replicates(truth, window, seed), partial(ranks_of, settled, narrowing)
+    batches = replicate(trials, one_by_one(estimator), trials.batches(n, 1), n_jobs, "Calibrating")
+    outcomes = list(chain.from_iterable(batches))
+    failures = Counter(outcome.error for outcome in outcomes if outcome.error)
+    ranked = [outcome.value for outcome in outcomes if not outcome.error]
     if not ranked:
         raise InputError(f"all {n} trials failed; most often: {failures.most_common(1)[0][0]}")
     return Calibration(
         law if isinstance(law, str) else type(law).__name__,
         n,
-        pd.DataFrame([outcome.ranks for outcome in ranked]),
-        pd.DataFrame([outcome.control for outcome in ranked]),
+        pd.DataFrame([ranks for ranks, _ in ranked]),
+        pd.DataFrame([control for _, control in ranked]),
         narrowing,
         dict(failures),
         alpha,

@@ -2,29 +2,35 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from analytic import History, Model, Register
-from analytic._core import Array, InputError
+from analytic._core import Array, InputError, When, as_year
+from analytic._data import ListDesign, RegisterDesign
 from analytic._distributions import expected_deaths
 from analytic._fitting import FitResult, Problem, fit_quietly, require_converged
 from analytic._laws import Parameter
-from simlongevity import Posterior, Priors, simulate, simulate_register, titleholders
+from analytic._model import Model
+from simlongevity._experiments import RandomTruth, Replicate
 from simlongevity._posterior import (
     WANDERING,
     FlatPrior,
+    Priors,
     as_priors,
     posterior_quietly,
     priors_for,
     quantiles,
     wandering_prior,
 )
-from simlongevity._runtime import child_seed, generator
+from simlongevity._reading import titleholders
+from simlongevity._runtime import generator
+
+Window = ListDesign | RegisterDesign
+Ranks = dict[str, float]
 
 RECORD = "log reaching the record"
 
@@ -34,80 +40,35 @@ _WIDTH = 2.0  # of a law's priors, in standard errors of its fit to the bundled 
 _SIZE_SPREAD = 0.5  # the most that one sd of a prior moves the log of a register's size
 _STEP = 1e-3  # of a derivative, in those sds
 _MOST_TRIES = 100
+_TIES = 1000  # the number of the stream that breaks ties, which the posterior does not use
 
 
-class Window(NamedTuple):
-    """What is observed: a history or, given a lowest age, a register."""
+def ranks_of(
+    arguments: Mapping[str, Any], narrowing: float, trial: Replicate
+) -> tuple[Ranks, Ranks]:
+    """Return each quantity's rank in a trial's posterior, and in that posterior made too narrow.
 
-    start: float
-    end: float
-    min_age: float | None
-    lists_living: bool
-
-    def observe(self, model: Model, seed: int) -> History | Register:
-        """Return data simulated from a model."""
-        if self.min_age is None:
-            return simulate(model, self.start, self.end, 1, seed)[0]
-        return simulate_register(
-            model, self.start, self.end, self.min_age, seed=seed, lists_living=self.lists_living
-        )
-
-
-class Outcome(NamedTuple):
-    """Each quantity's rank, and its rank in the posterior made too narrow; or why there is none."""
-
-    ranks: dict[str, float]
-    control: dict[str, float]
-    failure: str = ""
-
-
-@dataclass(frozen=True)
-class Trials(ABC):
-    """Numbered trials of one posterior.
-
-    Attributes:
+    Args:
         arguments: Those of `posterior`, with priors that do not depend on the data.
         narrowing: The control's width, as a share of the posterior's.
+        trial: The truth and its data.
     """
-
-    arguments: Mapping[str, Any]
-    window: Window
-    narrowing: float
-    seed: int
-
-    @abstractmethod
-    def truth(self, rng: np.random.Generator) -> tuple[Model, dict[str, float]]:
-        """Return a model drawn from the priors, and its parameters."""
-
-    def __call__(self, trial: int) -> Outcome:
-        """Run a trial."""
-        rng = generator(self.seed, trial)
-        try:
-            model, truth = self.truth(rng)
-            data = self.window.observe(model, child_seed(self.seed, trial, 0))
-            seed = child_seed(self.seed, trial, 1)
-            post = posterior_quietly(data, **{"n": _DRAWS, "seed": seed, **self.arguments})
-        except InputError as error:
-            return Outcome({}, {}, str(error))
-        if not post.reliable:
-            return Outcome({}, {}, post.message)
-        return self._ranked(post, model, truth, rng)
-
-    def _ranked(
-        self, post: Posterior, model: Model, truth: dict[str, float], rng: np.random.Generator
-    ) -> Outcome:
-        # A quantity that joins all the parameters, so that their dependence is checked too.
-        age = np.array([post.data.record])
-        point = age, post.data.end - age
-        columns = {**post.values, RECORD: post.ensemble.draws.log_survivors(*point)[:, 0]}
-        truth = truth | {RECORD: float(model.log_survivors(*point)[0])}
-        weights, ranks, control = post.ensemble.weights, {}, {}
-        for name, column in columns.items():
-            middle, tie = quantiles(column, weights, 0.5), rng.random()
-            narrow = middle + self.narrowing * (column - middle)
-            ranks[name] = _rank(truth[name], column, weights, tie)
-            control[name] = _rank(truth[name], narrow, weights, tie)
-        return Outcome(ranks, control)
+    post = posterior_quietly(trial.data, **{"n": _DRAWS, "seed": trial.seed, **arguments})
+    if not post.reliable:
+        raise InputError(post.message)
+    # A quantity that joins all the parameters, so that their dependence is checked too.
+    age = np.array([post.data.record])
+    point = age, post.data.end - age
+    columns = {**post.values, RECORD: post.ensemble.draws.log_survivors(*point)[:, 0]}
+    truth = {**trial.values, RECORD: float(trial.model.log_survivors(*point)[0])}
+    weights, ranks, control = post.ensemble.weights, {}, {}
+    rng = generator(trial.seed, _TIES)
+    for name, column in columns.items():
+        middle, tie = quantiles(column, weights, 0.5), rng.random()
+        narrow = middle + narrowing * (column - middle)
+        ranks[name] = _rank(truth[name], column, weights, tie)
+        control[name] = _rank(truth[name], narrow, weights, tie)
+    return ranks, control
 
 
 def _rank(truth: float, column: Array, weights: Array, tie: float) -> float:
@@ -115,39 +76,37 @@ def _rank(truth: float, column: Array, weights: Array, tie: float) -> float:
     return float(weights @ (column < truth) + tie * (weights @ (column == truth)))
 
 
-class _WanderingTrials(Trials):
-    def truth(self, rng: np.random.Generator) -> tuple[Model, dict[str, float]]:
-        priors, onset = self.arguments["priors"], self.arguments["onset"]
-        draws, values = wandering_prior(priors, onset, self.window.end, 1, rng)
-        return draws.model(0), {name: float(column[0]) for name, column in values.items()}
+def _wandering_truth(
+    priors: Priors, onset: float, end: float, rng: np.random.Generator
+) -> tuple[Model, dict[str, float]]:
+    draws, values = wandering_prior(priors, onset, end, 1, rng)
+    return draws.model(0), {name: float(column[0]) for name, column in values.items()}
 
 
-@dataclass(frozen=True)
-class _LawTrials(Trials):
-    problem: Problem
-
-    def truth(self, rng: np.random.Generator) -> tuple[Model, dict[str, float]]:
-        # The posterior gives no weight to values that make no model, so neither does the prior.
-        priors = self.arguments["priors"]
-        for _ in range(_MOST_TRIES):
-            values = {name: float(prior.rvs(random_state=rng)) for name, prior in priors.items()}
-            try:
-                return self.problem.model(values), values
-            except (ValueError, OverflowError) as error:
-                reason = error
-        raise InputError(f"the priors give no model: {reason}")
+def _law_truth(
+    problem: Problem, priors: Mapping[str, Any], rng: np.random.Generator
+) -> tuple[Model, dict[str, float]]:
+    # The posterior gives no weight to values that make no model, so neither does the prior.
+    for _ in range(_MOST_TRIES):
+        values = {name: float(prior.rvs(random_state=rng)) for name, prior in priors.items()}
+        try:
+            return problem.model(values), values
+        except (ValueError, OverflowError) as error:
+            reason = error
+    raise InputError(f"the priors give no model: {reason}")
 
 
-def trials_for(
-    law: Any, priors: Any, arguments: Mapping[str, Any], window: Window, narrowing: float, seed: int
-) -> Trials:
-    """Return the trials of a law, with proper priors where the user gives none."""
+def truth_and_arguments(
+    law: Any, priors: Any, arguments: Mapping[str, Any], window: Window
+) -> tuple[RandomTruth, dict[str, Any]]:
+    """Return a law's priors as a truth, and its arguments of `posterior`. The priors are proper."""
     if isinstance(law, str) and law == WANDERING:
         if arguments.keys() - {"onset"}:
             raise InputError(f"the wandering model takes only onset, not {', '.join(arguments)}")
         usual = _ONSET if window.min_age is None else window.min_age
         settled = {"priors": _wandering_priors(priors, window), "onset": usual, **arguments}
-        return _WanderingTrials(settled, window, narrowing, seed)
+        draw = partial(_wandering_truth, settled["priors"], settled["onset"], window.end)
+        return RandomTruth(draw), settled
     best = fit_quietly(titleholders(), law=law, **arguments)
     problem, given = best.problem, {} if priors is None else priors
     chosen = priors_for(problem, given)
@@ -164,7 +123,17 @@ def trials_for(
     # Whatever the bundled list has set, such as an onset, is the same in every trial.
     fixed = {name: float(values[0]) for name, values in problem.held.items()}
     settled = {**arguments, "law": law, "priors": chosen, "fixed": fixed}
-    return _LawTrials(settled, window, narrowing, seed, problem)
+    return RandomTruth(partial(_law_truth, problem, chosen)), settled
+
+
+def window_of(start: When, years: float, min_age: float | None, lists_living: bool) -> Window:
+    """Return the design of a list or, given a lowest age, of a register."""
+    first = as_year("start", start)
+    if min_age is not None:
+        return RegisterDesign(first, first + years, min_age, lists_living)
+    if lists_living:
+        raise InputError("lists_living is about registers, so it needs min_age")
+    return ListDesign(first, first + years)
 
 
 def _wandering_priors(priors: Any, window: Window) -> Priors:

@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-import simlongevity as sl
-from analytic._core import Array, InputError, Tabular, number, one_of, whole
+from analytic._core import Array, InputError, Tabular, When, number, one_of, whole
 from analytic._data import KINDS
 from analytic._fitting import normal_quantile
 from analytic._laws import Role, family_of
-from analytic._model import parameters, require_model
-from simlongevity._runtime import child_seed, choose_seed, generator
-from simlongevity._simulation import RegisterPlan
+from analytic._model import Model, parameters, require_model
+from simlongevity._experiments import Replicates, block_size, draw, fit_many, replicate
+from simlongevity._runtime import Seed, child_seed, choose_seed
+from validation._recovery.calibration_trials import window_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,8 +56,8 @@ class Recovery(Tabular):
 
 
 def recover(
-    model: sl.Model,
-    start: float = 1955,
+    model: Model,
+    start: When = 1955,
     lengths: Sequence[float] = (16, 32, 64, 128),
     n: int = 2000,
     *,
@@ -66,7 +65,7 @@ def recover(
     min_age: float | None = None,
     lists_living: bool = False,
     confidence: float = 0.95,
-    seed: int | None = None,
+    seed: Seed = None,
     n_jobs: int = 1,
 ) -> Recovery:
     """Simulate data from a model, refit each set, and report bias, RMSE and interval coverage.
@@ -97,52 +96,48 @@ def recover(
 
     require_model(model)
     seed, n, z = choose_seed(seed), whole("n", n, at_least=2), normal_quantile(confidence)
-    kinds = _checked_kinds(kinds, min_age, lists_living)
-    if not len(lengths) or not len(kinds):
-        raise InputError("lengths and kinds must each hold at least one value")
-    ends = [number("start", start) + number("a length", length, above=0) for length in lengths]
-    fit_many = partial(
-        sl.fit_many,
-        law=model.lifespan,
-        births=model.births,
-        entry_age=model.entry_age,
-        min_lifespan=model.min_lifespan,
-        n_jobs=n_jobs,
-    )
-    rows: list[list[dict[str, Any]]] = [[] for _ in lengths]
-    # The longest window comes first, so that one too large for memory is refused before any work.
-    for i in np.argsort(ends)[::-1].tolist():
-        length, end, fitters = lengths[i], ends[i], {}
-        if min_age is not None:
-            plan = RegisterPlan(model, start, end, min_age, lists_living)
-            fitters[REGISTER] = partial(fit_many, plan.draw_many(generator(seed, i), n))
-        if set(kinds) & set(KINDS):
-            runs = sl.simulate(model, start, end, n, child_seed(seed, i), "jump", n_jobs)
-            fitters |= {kind: partial(fit_many, runs, kind=kind) for kind in KINDS}
-        for kind in kinds:
-            found = _judge(fitters[kind], model, z)
-            rows[i] += [{"years": length, "kind": kind} | row for row in found]
-    return Recovery(pd.DataFrame(chain(*rows)), float(confidence), seed)
-
-
-def _checked_kinds(kinds: Sequence[str], min_age: float | None, lists_living: bool) -> list[str]:
     for kind in kinds:
         one_of("kind", kind, KINDS)
-    if min_age is not None:
-        return [*kinds, REGISTER]
-    if lists_living:
-        raise InputError("lists_living is about registers, so it needs min_age")
-    return list(kinds)
+    if not len(lengths) or not (len(kinds) or min_age is not None):
+        raise InputError("lengths and kinds must each hold at least one value")
+    cases = []
+    for i, years in enumerate(lengths):
+        for kind in kinds if min_age is None and not lists_living else [*kinds, REGISTER]:
+            watched = (min_age, lists_living) if kind == REGISTER else (None, False)
+            design = window_of(start, number("a length", years, above=0), *watched)
+            block = min(n, block_size(draw(design, model, seed)))  # which refuses one too large
+            cases.append((years, kind, Replicates(model, design, child_seed(seed, i), block)))
+    rows = []
+    for years, kind, data in cases:
+        estimator = partial(_fits, KINDS[0] if kind == REGISTER else kind)
+        fits = pd.concat(replicate(data, estimator, data.batches(n, n), n_jobs, "Recovering"))
+        rows += [{"years": years, "kind": kind} | row for row in _judge(fits, model, z)]
+    return Recovery(pd.DataFrame(rows), float(confidence), seed)
 
 
-def _judge(
-    fit_many: Callable[..., pd.DataFrame], model: sl.Model, z: float
-) -> Iterator[dict[str, Any]]:
+def _fits(kind: str, replicates: Replicates, rows: range) -> pd.DataFrame:
+    """Fit a batch, and add what it costs in twice the log-likelihood to hold each true value."""
+    model, data = replicates.truth, replicates.data(rows)
+    truth, described = parameters(model.lifespan), family_of(model.lifespan).parameters
+    known = {
+        "births": model.births,
+        "entry_age": model.entry_age,
+        "min_lifespan": model.min_lifespan,
+    }
+    fit = partial(fit_many, data, kind=kind, law=model.lifespan, **known)
+    # Nothing is left for the data to set, or the truth would refer to another origin.
+    fixed = {name: truth[name] for name, each in described.items() if each.role is not Role.SMOOTH}
+    fits = fit(fixed=fixed)
+    for name in described:
+        if f"stderr_{name}" in fits:
+            held = fit(fixed=fixed | {name: truth[name]})
+            fits[f"deviance_{name}"] = 2 * (fits["log_likelihood"] - held["log_likelihood"])
+    return fits
+
+
+def _judge(every_fit: pd.DataFrame, model: Model, z: float) -> Iterator[dict[str, Any]]:
     """Yield a row for each estimated parameter."""
     truth, described = parameters(model.lifespan), family_of(model.lifespan).parameters
-    # Nothing is left for the data to set, or the truth would refer to another origin.
-    known = {name: truth[name] for name, each in described.items() if each.role is not Role.SMOOTH}
-    every_fit = fit_many(fixed=known)
     fits, n = every_fit[every_fit["converged"]], len(every_fit)
     for name in described:
         if f"stderr_{name}" not in fits:
@@ -154,8 +149,7 @@ def _judge(
             estimates, stderr = np.log(estimates), stderr / estimates
         errors = estimates - true_value
         # The profile interval holds the truth exactly when holding it there costs little enough.
-        held = fit_many(fixed=known | {name: truth[name]}).loc[fits.index]
-        coverage = float((2 * (fits["log_likelihood"] - held["log_likelihood"]) <= z**2).sum()) / n
+        coverage = float((fits[f"deviance_{name}"] <= z**2).sum()) / n
         bias, bias_se = _mean_and_error(errors)
         square, square_se = _mean_and_error(errors**2)
         yield {
