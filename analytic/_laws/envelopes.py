@@ -51,8 +51,6 @@ class Bound(NamedTuple):
 class Tangent(ABC):
     """A law's bound, for people given by their cumulative hazard `h` and their date of birth."""
 
-    since_engine_version = 1  # a job that an earlier engine began is finished without this bound
-
     @abstractmethod
     def bound(self, h: Array, born: Array) -> Bound:
         """Return the bound from these cohorts on, for the dates at which they accumulate `h`."""
@@ -151,8 +149,6 @@ class _TailTangent(Tangent):
     that hazard grows with s. So their values at s0 hold until the cohort that is at the onset at
     d. Before the onset, the bound is that of gamma-Gompertz lives with γ = 0.
     """
-
-    since_engine_version = 2
 
     def __init__(self, law: Any, cohorts: Cohorts, log_levels: Array) -> None:
         self._law, self._cohorts = law, cohorts

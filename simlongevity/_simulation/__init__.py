@@ -1,6 +1,5 @@
 """Simulation: the engines, jobs, runs, their summaries and their files."""
 
-from simlongevity._simulation.checkpoint import is_unfinished
 from simlongevity._simulation.engines import Plan, jump_block, shifted
 from simlongevity._simulation.job import METHODS, MOST_RUNS, TooManyRunsError, methods_for, simulate
 from simlongevity._simulation.registers import RegisterBlock, RegisterPlan, simulate_register
@@ -18,7 +17,6 @@ __all__ = [
     "Summary",
     "TooManyRunsError",
     "batch_of",
-    "is_unfinished",
     "jump_block",
     "methods_for",
     "read_runs",

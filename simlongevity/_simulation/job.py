@@ -1,14 +1,16 @@
 """A simulation job: runs cut into blocks, each with its own stream of random numbers."""
 
+import hashlib
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from analytic._core import InputError, keep_heap_warm, one_of, whole, window
+from analytic._core import InputError, When, keep_heap_warm, one_of, whole, window
 from analytic._model import Model, require_model
 from simlongevity._files import describe_model
 from simlongevity._runtime import (
+    Seed,
     choose_seed,
     generator,
     in_order,
@@ -88,14 +90,7 @@ class Job:
     """Everything that decides the runs. Nothing about where they are computed does."""
 
     def __init__(
-        self,
-        model: Model,
-        start: float,
-        end: float,
-        n: int,
-        seed: int | None,
-        method: str,
-        engine_version: int = ENGINE_VERSION,
+        self, model: Model, start: When, end: When, n: int, seed: Seed, method: str
     ) -> None:
         require_model(model)
         one_of("method", method, METHODS)
@@ -106,7 +101,7 @@ class Job:
         if self._engine.require:
             self._engine.require(model)
         with np.errstate(all="ignore"):
-            self.plan = Plan(model, *window(start, end), engine_version)
+            self.plan = Plan(model, *window(start, end))
         self.blocks = range(-(-self.n // self.plan.block_size))
 
     def block(self, index: int) -> Block:
@@ -159,18 +154,23 @@ class Job:
             "n": self.n,
             "seed": self.seed,
             "method": self.method,
-            "engine_version": self.plan.engine_version,
+            "engine_version": ENGINE_VERSION,
             "package_version": __version__,
             "numpy_version": np.__version__,
         }
 
+    def record(self) -> dict[str, Any]:
+        """Add a digest of the first block: it shows a change in a user's law, or in arithmetic."""
+        digest = hashlib.sha256(b"".join(column.tobytes() for column in self.block(0)))
+        return self.provenance() | {"first_block": digest.hexdigest()}
+
 
 def simulate(
     model: Model,
-    start: float,
-    end: float,
+    start: When,
+    end: When,
     n: int = 1,
-    seed: int | None = None,
+    seed: Seed = None,
     method: str = "marked",
     n_jobs: int = 1,
 ) -> Runs:
@@ -178,7 +178,7 @@ def simulate(
 
     Args:
         model: The population.
-        start, end: The window, in decimal years.
+        start, end: The window, in decimal years or as dates.
         n: The number of independent runs.
         seed: A whole number. The same arguments give the same runs, whatever `n_jobs` or the back
             end. Without one a fresh seed is drawn, and kept in ``runs.provenance``.

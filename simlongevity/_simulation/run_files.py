@@ -15,21 +15,23 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from analytic._core import InputError, one_of
+from analytic._core import InputError, When, one_of, window
 from analytic._model import Model
 from simlongevity._files import (
+    Checkpoint,
     build_model,
+    checkpoint,
     has_own_law,
     is_format,
     require_format,
     require_ours,
     stamp,
     to_json,
+    unfinished_record,
     whole_file,
 )
 from simlongevity._reading import read_table
-from simlongevity._runtime import checked_jobs, require_memory, track
-from simlongevity._simulation.checkpoint import Checkpoint, checkpoint, job_to_resume
+from simlongevity._runtime import Seed, checked_jobs, require_memory, track
 from simlongevity._simulation.engines import Block
 from simlongevity._simulation.job import Job
 from simlongevity._simulation.runs import Runs, require_runs
@@ -62,12 +64,12 @@ def save_runs(runs: Runs, path: str | PathLike[str]) -> None:
 
 def simulate_to_file(
     model: Model,
-    start: float,
-    end: float,
+    start: When,
+    end: When,
     n: int,
     path: str | PathLike[str],
     *,
-    seed: int | None = None,
+    seed: Seed = None,
     method: str = "marked",
     n_jobs: int = 1,
     resume: bool = False,
@@ -95,16 +97,16 @@ def simulate_to_file(
     checked_jobs(n_jobs)
     path = _destination(path)
     if resume:
-        job = job_to_resume(path, model, start, end, n, seed, method)
-    else:
-        job = Job(model, start, end, n, seed, method)
+        begun = unfinished_record(path)
+        seed = begun.get("seed") if seed is None else seed
+    job = Job(model, start, end, n, seed, method)
     needed = job.n * job.plan.holders_per_run * _BYTES_A_HOLDER[path.suffix.lower()]
     if needed > 2 * (free := shutil.disk_usage(path.parent).free):
         raise InputError(
             f"n = {job.n:,} runs would fill about {needed / 1e9:,.1f} GB of disk, and "
             f"{free / 1e9:,.1f} GB are free. summarise (simulate without --out) stores no runs."
         )
-    with checkpoint(path, job, {"task": "runs"}, resume) as store:
+    with checkpoint(path, job.record() | {"task": "runs"}, resume) as store:
         holders, missing = 0, []
         for index in job.blocks:
             if (stored := store.load(str(index))) is None:
@@ -204,8 +206,8 @@ def _first_row(path: Path) -> bytes:
 
 def read_runs(
     path: str | PathLike[str],
-    start: float | None = None,
-    end: float | None = None,
+    start: When | None = None,
+    end: When | None = None,
     *,
     n: int | None = None,
     entry_age: float | None = None,
@@ -253,7 +255,9 @@ def read_runs(
         raise InputError(
             f"{path} is not whole: it has {len(frame):,} of {about['holders']:,} holders"
         )
-    start, end = about["start"] if start is None else start, about["end"] if end is None else end
+    start, end = window(
+        about["start"] if start is None else start, about["end"] if end is None else end
+    )
     if start < about["start"] or end > about["end"]:
         raise InputError(
             f"{path} covers {about['start']:g} to {about['end']:g}, not {start:g} to {end:g}"

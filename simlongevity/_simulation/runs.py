@@ -15,8 +15,10 @@ from analytic._core import (
     DataWarning,
     InputError,
     Tabular,
+    When,
+    as_years,
+    first_true,
     number,
-    numbers,
     pieces,
     whole,
     window,
@@ -60,8 +62,8 @@ class Runs(Tabular):
     def from_holders(
         cls,
         frame: pd.DataFrame,
-        start: float,
-        end: float,
+        start: When,
+        end: When,
         *,
         n: int | None = None,
         entry_age: float = 0.0,
@@ -126,7 +128,7 @@ class Runs(Tabular):
 
         For a list of times, the result has a row for each run and a column for each time.
         """
-        times = numbers("t", t)
+        times = as_years("t", t)
         outside = times[(times < self.start) | (times > self.end)]
         if len(outside):
             raise InputError(
@@ -236,10 +238,10 @@ def _holders_of(frame: Any, start: float, end: float, n: int | None, entry_age: 
             f"the runs need one column named {missing[0]}; their columns are {columns}"
         )
     born, died = _floats(frame, "born"), _floats(frame, "died")
-    if (i := _first(~np.isfinite(born))) is not None:
+    if (i := first_true(~np.isfinite(born))) is not None:
         raise InputError(f"row {i + 1}, column born: {born[i]} is not a decimal year")
     died = np.where(np.isnan(died), np.inf, died)
-    if (i := _first(died < born + entry_age - 1e-9)) is not None:
+    if (i := first_true(died < born + entry_age - 1e-9)) is not None:
         plus = f" plus the entry age ({entry_age:g})" if entry_age else ""
         raise InputError(
             f"row {i + 1}: died ({died[i]:.10g}) is before born ({born[i]:.10g}){plus}"
@@ -248,7 +250,7 @@ def _holders_of(frame: Any, start: float, end: float, n: int | None, entry_age: 
     order = _order(run, born, died)
     run, born, died = run[order], born[order], died[order]
     before = shifted(died, run, -np.inf)
-    if (i := _first(died < before)) is not None:
+    if (i := first_true(died < before)) is not None:
         raise InputError(
             f"row {order[i] + 1}: the person born {born[i]:.10g} cannot have held the title, since "
             f"one born earlier in run {frame['run'].iloc[order[i]]} outlives them"
@@ -266,11 +268,6 @@ def _order(run: np.ndarray, born: Array, died: Array) -> np.ndarray:
     return np.lexsort((died, born, run))
 
 
-def _first(wrong: np.ndarray) -> int | None:
-    """Return the first place that is true, if there is one."""
-    return int(wrong.argmax()) if wrong.any() else None
-
-
 def _floats(frame: pd.DataFrame, name: str) -> Array:
     import pandas as pd
 
@@ -278,14 +275,14 @@ def _floats(frame: pd.DataFrame, name: str) -> Array:
     if column.dtype.kind in "mM":
         raise InputError(f"{name} must be in decimal years, not of type {column.dtype}")
     values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-    if (i := _first(np.isnan(values) & column.notna().to_numpy())) is not None:
+    if (i := first_true(np.isnan(values) & column.notna().to_numpy())) is not None:
         raise InputError(f"row {i + 1}, column {name}: {column.iloc[i]!r} is not a decimal year")
     return values
 
 
 def _run_numbers(labels: pd.Series, n: int | None) -> tuple[np.ndarray, int]:
     """Number the runs from 0, leaving room for those that have no row."""
-    if (i := _first(labels.isna().to_numpy())) is not None:
+    if (i := first_true(labels.isna().to_numpy())) is not None:
         raise InputError(f"row {i + 1}, column run: the run is missing")
     codes, names = labels.factorize(sort=True)
     numbered = labels.dtype.kind in "iu" and len(names) > 0

@@ -14,12 +14,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic._core import Array, InputError, Tabular, number, numbers, round_up
-from analytic._distributions import oldest_age
+from analytic._core import Array, InputError, Tabular, When, as_years, number, round_up
 from analytic._model import Model
-from simlongevity._files import is_format, read_json, require_ours, stamp, to_json, write_text
-from simlongevity._runtime import checked_jobs, in_order
-from simlongevity._simulation.checkpoint import Checkpoint, checkpoint, job_to_resume
+from simlongevity._files import (
+    Checkpoint,
+    checkpoint,
+    is_format,
+    read_json,
+    require_ours,
+    stamp,
+    to_json,
+    unfinished_record,
+    write_text,
+)
+from simlongevity._runtime import Seed, checked_jobs, in_order
 from simlongevity._simulation.engines import Questions, Sums
 from simlongevity._simulation.job import Job
 
@@ -35,6 +43,9 @@ _SAVE_EVERY = 1.0  # seconds
 @dataclass(frozen=True, eq=False, repr=False)
 class Summary(Tabular):
     """What many runs show. Every column ending in ``se`` is a Monte Carlo standard error.
+
+    Each share has Clopper and Pearson's 95% interval, share_low to share_high. Use that where few
+    runs are counted: a share of 0 has a standard error of 0, but is not known to be 0.
 
     Attributes:
         n: The number of runs.
@@ -77,11 +88,11 @@ class Summary(Tabular):
 
 def summarise(
     model: Model,
-    start: float,
-    end: float,
+    start: When,
+    end: When,
     n: int,
     *,
-    seed: int | None = None,
+    seed: Seed = None,
     method: str = "marked",
     n_jobs: int = 1,
     times: ArrayLike | None = None,
@@ -112,16 +123,16 @@ def summarise(
     elif resume:
         raise InputError("resume needs the path (--out) that the broken job was writing")
     if path is not None and resume:
-        job = job_to_resume(path, model, start, end, n, seed, method)
-    else:
-        job = Job(model, start, end, n, seed, method)
+        begun = unfinished_record(path)
+        seed = begun.get("seed") if seed is None else seed
+    job = Job(model, start, end, n, seed, method)
     dates = _times(job.plan.start, job.plan.end, times)
     thresholds = np.unique([number("age", age, above=model.entry_age) for age in np.ravel(ages)])
-    questions = Questions(dates, thresholds, _edges(model, dates))
+    questions = Questions(dates, thresholds, _edges(job, dates))
     if path is None:
         return _summary(job, questions, _total(job, questions, n_jobs, None))
     task = {"task": "summary", "times": dates, "ages": thresholds}
-    with checkpoint(path, job, task, resume) as store:
+    with checkpoint(path, job.record() | task, resume) as store:
         summary = _summary(job, questions, _total(job, questions, n_jobs, store))
         write_text(path, to_json(summary.to_dict()) + "\n", store.folder, is_ours=_is_summary)
     return summary
@@ -137,7 +148,7 @@ def _times(start: float, end: float, times: ArrayLike | None) -> Array:
         if 4 <= end - start <= 300:
             return np.arange(math.ceil(start), math.floor(end) + 1, dtype=float)
         return np.linspace(start, end, 101)
-    dates = np.unique(numbers("times", times))
+    dates = np.unique(as_years("times", times))
     if not 0 < len(dates) <= _MOST_TIMES:
         raise InputError(f"times must hold 1 to {_MOST_TIMES} dates, not {len(dates)}")
     outside = dates[(dates < start) | (dates > end)]
@@ -149,10 +160,10 @@ def _times(start: float, end: float, times: ArrayLike | None) -> Array:
     return dates
 
 
-def _edges(model: Model, times: Array) -> Array:
-    """Place the bins where the exact law expects ages. The two open bins catch all others."""
+def _edges(job: Job, times: Array) -> Array:
+    """Place the bins where ages are to be expected. The two open bins catch all others."""
     looks = np.unique(times[[0, len(times) // 2, -1]])
-    ranges = np.array([oldest_age(model, t).ppf([1e-9, 1 - 1e-9]) for t in looks])
+    ranges = np.array([job.plan.likely_ages(t) for t in looks])
     low, high = ranges.min(), max(ranges.max(), ranges.min() + 1e-3)
     width = round_up((high - low) / _BINS)
     return np.arange(math.floor(low / width), math.ceil(high / width) + 1) * width
@@ -180,17 +191,10 @@ def _total(job: Job, questions: Questions, n_jobs: int, store: Checkpoint | None
 
 def _progress(store: Checkpoint | None, questions: Questions) -> tuple[int, Sums]:
     """Return the number of finished tasks, and their sums. Sums in other bins are of no use."""
-    nothing = questions.no_runs()
     stored = store.load("sums") if store else None
-    if stored is None or stored["histogram"].size != nothing.histogram.size:
-        return 0, nothing
-    if not np.array_equal(stored.get("edges", questions.edges), questions.edges):
-        return 0, nothing
-    sums = (
-        stored[name].reshape(zeros.shape).astype(zeros.dtype)
-        for name, zeros in nothing._asdict().items()
-    )
-    return int(stored["done"]), Sums(*sums)
+    if stored is None or not np.array_equal(stored["edges"], questions.edges):
+        return 0, questions.no_runs()
+    return int(stored["done"]), Sums(*(stored[name] for name in Sums._fields))
 
 
 def _summary(job: Job, questions: Questions, total: Sums) -> Summary:
@@ -201,7 +205,8 @@ def _summary(job: Job, questions: Questions, total: Sums) -> Summary:
     handovers, handovers_sd = _mean_and_sd(total.handovers, n)
     limits = np.concatenate([[-np.inf], edges.round(12), [np.inf]])
     low, high = np.tile(limits[:-1], len(times)), np.tile(limits[1:], len(times))
-    histogram = _shares(total.histogram, n, time=times.repeat(len(edges) + 1), low=low, high=high)
+    seen = total.histogram.ravel() > 0
+    bins = {"time": times.repeat(len(edges) + 1)[seen], "low": low[seen], "high": high[seen]}
     by_age = {"age": ages.repeat(len(times)), "time": np.tile(times, len(ages))}
     oldest = {"time": times, "mean": edges[0] + mean, "mean_se": sd / math.sqrt(n), "sd": sd}
     return Summary(
@@ -209,7 +214,7 @@ def _summary(job: Job, questions: Questions, total: Sums) -> Summary:
         handovers=float(handovers),
         handovers_se=float(handovers_sd / math.sqrt(n)),
         oldest=pd.DataFrame(oldest),
-        histogram=histogram[histogram["runs"] > 0].reset_index(drop=True),
+        histogram=_shares(total.histogram.ravel()[seen], n, **bins),
         exceedance=_shares(total.exceedance, n, **by_age),
         records=_shares(total.records, n, **by_age),
         provenance=job.provenance(),
@@ -226,7 +231,11 @@ def _mean_and_sd(sums: Array, n: int) -> tuple[Any, Any]:
 
 def _shares(runs: np.ndarray, n: int, **keys: Array) -> pd.DataFrame:
     import pandas as pd
+    from scipy.special import betaincinv
 
-    share = runs.ravel() / n
-    se = np.sqrt(share * (1 - share) / n)
-    return pd.DataFrame(keys | {"runs": runs.ravel(), "share": share, "se": se})
+    runs = runs.ravel()
+    share = runs / n
+    low = np.where(runs > 0, betaincinv(np.maximum(runs, 1), n - runs + 1, 0.025), 0.0)
+    high = np.where(runs < n, betaincinv(runs + 1, np.maximum(n - runs, 1), 0.975), 1.0)
+    errors = {"se": np.sqrt(share * (1 - share) / n), "share_low": low, "share_high": high}
+    return pd.DataFrame(keys | {"runs": runs, "share": share} | errors)

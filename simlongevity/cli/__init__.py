@@ -13,8 +13,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 
 import simlongevity as sl
-from simlongevity._files import DestinationError
-from simlongevity._simulation import TooManyRunsError, is_unfinished
+from simlongevity._files import DestinationError, is_unfinished
+from simlongevity._simulation import TooManyRunsError
 from simlongevity.cli._parser import build_parser
 from simlongevity.cli._shared import note
 

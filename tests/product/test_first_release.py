@@ -1,72 +1,37 @@
-"""The unfinished jobs and the folder that release 0.1.0 wrote are taken up by this one.
+"""What release 0.1.0 wrote opens in this one. Its unfinished jobs are refused, and kept.
 
 `finished` holds what that release wrote for the same jobs, unbroken. `study.zip` holds the manifest
 of its study, and four of the files.
 """
 
-import hashlib
 import json
 import shutil
 import zipfile
 
-import pandas as pd
 import pytest
 
 import simlongevity as sl
-from simlongevity._simulation.job import Job
-from tests.models import DATA, SCENARIOS, WORLD
+from tests.models import DATA, WORLD
 from tests.product.commands import run
 
 STORED = DATA / "formats" / "v1"
 
 
-def unfinished(name, job, folder):
-    """Copy a checkpoint as if it were made here: its digest holds for one kind of processor."""
-    record = shutil.copytree(STORED / "unfinished" / f"{name}.partial", folder / f"{name}.partial")
-    record /= "job.json"
-    first_block = Job(*job, engine_version=1).block(0)
-    digest = hashlib.sha256(b"".join(column.tobytes() for column in first_block)).hexdigest()
-    record.write_text(json.dumps(json.loads(record.read_text()) | {"first_block": digest}))
-    return folder / name
+@pytest.mark.parametrize("resume", ["--resume", ""])
+@pytest.mark.parametrize("name", ["summary.json", "summary-plateau.json", "runs.csv"])
+def test_its_unfinished_job_is_refused_and_kept(name, resume, tmp_path):
+    stored = STORED / "unfinished" / f"{name}.partial"
+    copy = shutil.copytree(stored, tmp_path / stored.name)
+    refusal = run(f"simulate --start 2000 --end 2005 --n 20 {resume} --out", tmp_path / name)
+    assert refusal.status == 2
+    assert "cannot resume: release 0.1.0 began this job" in refusal.err
+    for file in stored.iterdir():
+        assert file.name == "lock" or (copy / file.name).read_bytes() == file.read_bytes()
 
 
-@pytest.mark.parametrize(
-    ("name", "model", "method", "ages"),
-    [
-        ("summary.json", WORLD, "marked", [118]),
-        ("summary-plateau.json", SCENARIOS["plateau"].model, "jump", []),  # now drawn another way
-    ],
-)
-def test_its_summary_is_finished_as_it_began(name, model, method, ages, tmp_path, monkeypatch):
-    job, sums, computed = (model, 2000, 2001, 40_000), Job.sums, []
-    path = unfinished(name, (*job, 5, method), tmp_path)
-
-    def counted(job, index, *rest):
-        computed.append(index)
-        return sums(job, index, *rest)
-
-    monkeypatch.setattr(Job, "sums", counted)
-    sl.summarise(*job, method=method, times=[2001], ages=ages, path=path, resume=True)
-    ours, theirs = (json.loads(each.read_text()) for each in (path, STORED / "finished" / name))
-    assert (computed, ours["seed"], ours["engine_version"]) == ([2], 5, 1)
-    assert ours["handovers"] == theirs["handovers"]
-    for table in ("oldest", "histogram", "exceedance", "records"):
-        frames = (pd.DataFrame(results[table]) for results in (ours, theirs))
-        pd.testing.assert_frame_equal(*frames, rtol=1e-10)
-
-
-def test_its_run_file_is_finished_as_it_began(tmp_path):
-    path = unfinished("runs.csv", (WORLD, 2000, 2005, 20, 5, "marked"), tmp_path)
-    assert run("simulate --start 2000 --end 2005 --n 20 --resume --out", path).status == 0
-    assert sl.read_runs(path) == sl.read_runs(STORED / "finished" / "runs.csv")
-    assert list(tmp_path.iterdir()) == [path]
-
-
-def test_a_job_that_began_with_other_runs_is_refused_and_kept(tmp_path):
-    path = unfinished("runs.csv", (WORLD, 2000, 2005, 20, 6, "marked"), tmp_path)
-    with pytest.raises(sl.InputError, match=r"cannot resume: .* gives other runs"):
-        sl.simulate_to_file(WORLD, 2000, 2005, 20, path, resume=True)
-    assert (tmp_path / "runs.csv.partial" / "0.npz").exists()
+def test_its_runs_open_whole():
+    runs = sl.read_runs(STORED / "finished" / "runs.csv")
+    assert (len(runs), runs.start, runs.end, runs.model) == (20, 2000, 2005, WORLD)
 
 
 def test_its_summary_gives_its_model_and_can_be_replaced(tmp_path):

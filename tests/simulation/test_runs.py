@@ -64,3 +64,20 @@ def test_a_summary_is_that_of_the_same_runs():
     ]
     assert last["runs"].tolist() == counts
     assert sum(counts) == 40_000
+
+
+def test_a_share_of_nothing_has_an_interval_that_does_not_end_at_nothing():
+    summary = sl.summarise(WORLD, 1999, 2000, 1000, seed=1, times=[2000], ages=[100, 140])
+    everyone, nobody = summary.exceedance[["share_low", "share", "share_high"]].to_numpy()
+    assert everyone == pytest.approx([0.025**0.001, 1, 1])
+    assert nobody == pytest.approx([0, 0, 1 - 0.025**0.001])
+
+
+def test_dates_serve_as_times(tmp_path):
+    runs = sl.simulate(WORLD, "1990-01-01", "2000-01-01", 50, seed=1)
+    assert runs == sl.simulate(WORLD, 1990, 2000, 50, seed=1)
+    assert runs.age_at("1995-01-01").tolist() == runs.age_at(1995).tolist()
+    summary = sl.summarise(WORLD, "1990-01-01", 2000, 50, seed=1, times=["1995-01-01"])
+    assert summary.oldest["mean"].tolist() == pytest.approx([runs.age_at(1995).mean()])
+    sl.simulate_to_file(WORLD, "1990-01-01", 2000, 50, tmp_path / "a.csv", seed=1)
+    assert sl.read_runs(tmp_path / "a.csv", "1990-01-01") == runs

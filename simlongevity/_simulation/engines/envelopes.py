@@ -33,7 +33,7 @@ def envelope_for(plan: Plan, born: Array, date: Array) -> Envelope:
     first = born.min() + model.entry_age
     cohorts = Cohorts(first, plan.end, model.entry_age, births.kappa, float(plan.height(0)))
     tangent = tangent_of(model.lifespan, cohorts)
-    if tangent is None or plan.engine_version < tangent.since_engine_version:
+    if tangent is None:
         return _Bands(plan, len(born))
     return _Exponential(plan, tangent, births.kappa, born, date)
 

@@ -41,7 +41,7 @@ def jump_block(plan: Plan, rng: np.random.Generator, n: int) -> Block:
     born[empty], date[empty] = plan.start - plan.model.entry_age, plan.start
     first = _Step(np.arange(n), born, date, ~empty)
     stretches = int(min(_WIDE / n, plan.holders_per_run / _SHORTEST_STRETCH))
-    if stretches >= _FEWEST_STRETCHES and plan.engine_version > 1:
+    if stretches >= _FEWEST_STRETCHES:
         return plan.finish(rng, _in_stretches(plan, rng, first, stretches))
     return plan.finish(rng, _walk(plan, rng, first))
 

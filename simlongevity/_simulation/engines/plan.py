@@ -15,9 +15,7 @@ from analytic._core import Array, InputError
 from analytic._model import Model
 from simlongevity._simulation.engines.holders import Block, uniforms
 
-# It rises whenever a seed gives other runs than before. A checkpoint records it, so that a broken
-# job is finished as it began. Version 2 has stretches, and tangents for more laws.
-ENGINE_VERSION = 2
+ENGINE_VERSION = 3  # it rises whenever a seed gives other runs than before
 
 _MARGIN = 1.1
 _GROWTH = 2.0  # from the top of one band to the top of the next
@@ -100,10 +98,7 @@ class Plan:
         block_size: How many runs share one stream of random numbers.
     """
 
-    def __init__(
-        self, model: Model, start: float, end: float, engine_version: int = ENGINE_VERSION
-    ) -> None:
-        self.engine_version = engine_version
+    def __init__(self, model: Model, start: float, end: float) -> None:
         self.model, self.start, self.end = model, start, end
         self.last_born = end - model.entry_age
         with np.errstate(all="ignore"):
@@ -127,6 +122,13 @@ class Plan:
         self._cell = span / self._cells
         self._latest: dict[int, Array] = {}
         self._covered: dict[int, Array] = {}
+
+    def likely_ages(self, t: float) -> Array:
+        """Return two ages in years, between which the oldest age at `t` all but surely lies."""
+        with np.errstate(all="ignore"):
+            living = self._living_at(t)
+        low, high = t - np.interp([30.0, 1e-9], living.mass, living.edges)
+        return np.array([low if living.mass[-1] > 30 else self.model.entry_age, high])
 
     def height(self, band: int | np.ndarray) -> float | Array:
         """Return the top of a band, in people a year."""

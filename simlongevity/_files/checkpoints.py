@@ -1,6 +1,5 @@
 """The folder in which an unfinished job keeps its progress."""
 
-import hashlib
 import io
 import json
 import os
@@ -13,10 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from analytic._core import InputError, whole
-from analytic._model import Model
-from simlongevity._files import read_json, require_format, stamp, to_json, whole_file, write_text
-from simlongevity._simulation.job import Job
+from analytic._core import InputError
+from simlongevity._files.atomic import whole_file, write_text
+from simlongevity._files.formats import read_json, require_format, stamp, to_json
 
 _RECORD = "job.json"
 
@@ -31,26 +29,22 @@ def is_unfinished(path: Path) -> bool:
     return os.path.isfile(folder_for(path) / _RECORD)  # noqa: PTH113  (this never raises)
 
 
-def job_to_resume(
-    path: Path, model: Model, start: float, end: float, n: int, seed: int | None, method: str
-) -> Job:
-    """Return the job with the unfinished one's engine, and its seed if none is given.
+def unfinished_record(path: Path) -> dict[str, Any]:
+    """Return what the unfinished job that writes `path` recorded; nothing if none has begun.
 
     Refuses to redo a finished job.
     """
-    if not is_unfinished(path):
-        if path.exists() and path.stat().st_size:
-            raise InputError(
-                f"{path} is finished, and is kept. Nothing to resume: to replace it, run the job "
-                "without resume=True (--resume)"
-            )
-        return Job(model, start, end, n, seed, method)
-    record = folder_for(path) / _RECORD
-    data = read_json(record)
-    require_format(data, "checkpoint", record)
-    seed = data.get("seed") if seed is None else seed
-    engine_version = whole(f"engine_version in {record}", data.get("engine_version", 1), at_least=1)
-    return Job(model, start, end, n, seed, method, engine_version)
+    if is_unfinished(path):
+        record = folder_for(path) / _RECORD
+        data = read_json(record)
+        require_format(data, "checkpoint", record)
+        return data
+    if path.exists() and path.stat().st_size:
+        raise InputError(
+            f"{path} is finished, and is kept. Nothing to resume: to replace it, run the job "
+            "without resume=True (--resume)"
+        )
+    return {}
 
 
 class Checkpoint:
@@ -76,13 +70,17 @@ class Checkpoint:
 
 
 @contextmanager
-def checkpoint(path: Path, job: Job, task: dict[str, Any], resume: bool) -> Iterator[Checkpoint]:
-    """Hold the checkpoint of the job that writes `path`, and remove it once the job succeeds."""
+def checkpoint(path: Path, job: dict[str, Any], resume: bool) -> Iterator[Checkpoint]:
+    """Hold the checkpoint of the job that writes `path`, and remove it once the job succeeds.
+
+    Only the same `job` is resumed. Its versions may differ, but for ``engine_version``: a digest
+    of its first results, ``first_block``, speaks for the others.
+    """
     from filelock import FileLock, Timeout
 
     folder = folder_for(path)
     record = folder / _RECORD
-    wanted = json.loads(to_json(job.provenance() | task | {"first_block": _fingerprint(job)}))
+    wanted = json.loads(to_json(job))
     debris = (item.name == "lock" or item.suffix == ".tmp" for item in folder.glob("*"))
     if folder.exists() and not (folder.is_dir() and (record.is_file() or all(debris))):
         raise InputError(f"{folder} is in the way, and is not simlongevity's own: move it")
@@ -93,7 +91,7 @@ def checkpoint(path: Path, job: Job, task: dict[str, Any], resume: bool) -> Iter
         raise InputError(f"another job is writing {path} right now") from None
     with lock:
         if record.is_file():
-            _require_same_job(record, wanted, resume)
+            _require_same_job(path, wanted, resume)
         else:
             write_text(record, to_json(stamp("checkpoint") | wanted), folder)
         for leftover in folder.glob(".*.tmp"):
@@ -104,21 +102,20 @@ def checkpoint(path: Path, job: Job, task: dict[str, Any], resume: bool) -> Iter
     shutil.rmtree(folder)
 
 
-def _fingerprint(job: Job) -> str:
-    """Digest the first block: it shows a change in a user's law, or in the machine's arithmetic."""
-    return hashlib.sha256(b"".join(column.tobytes() for column in job.block(0))).hexdigest()
-
-
-def _require_same_job(record: Path, wanted: dict[str, Any], resume: bool) -> None:
-    stored = read_json(record)
-    require_format(stored, "checkpoint", record)
-    remedy = f"remove {record.parent} to start afresh"
+def _require_same_job(path: Path, wanted: dict[str, Any], resume: bool) -> None:
+    stored, remedy = unfinished_record(path), f"remove {folder_for(path)} to start afresh"
+    if stored.get("engine_version") != wanted.get("engine_version"):
+        raise InputError(
+            f"cannot resume: release {stored.get('package_version')} began this job, and a seed "
+            f"now gives other runs. Its files are kept: finish it with that release, or {remedy}"
+        )
     if not resume:
         raise InputError(
             f"an unfinished job is here: finish it with resume=True (--resume), or {remedy}"
         )
-    for key, value in wanted.items():
-        if stored.get(key) == value or key.endswith("_version"):  # the first block speaks for those
+    for key in sorted(wanted | stored, key=lambda key: key == "first_block"):
+        value = wanted.get(key)
+        if stored.get(key) == value or key == "format" or key.endswith("_version"):
             continue
         change = f"the {key} differs"
         if key == "first_block":
