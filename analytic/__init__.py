@@ -49,7 +49,7 @@ from analytic._laws import (
     survival_integral,
 )
 from analytic._life_tables import LifeTable
-from analytic._model import Model, published_model
+from analytic._model import Model, published_model, superpose
 from analytic._tails import TailFit, TailWarning, fit_tail
 
 __all__ = [
@@ -104,5 +104,6 @@ __all__ = [
     "reign_length",
     "remaining_reign",
     "successor_age",
+    "superpose",
     "survival_integral",
 ]

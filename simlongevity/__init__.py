@@ -56,6 +56,7 @@ from analytic import (
     reign_length,
     remaining_reign,
     successor_age,
+    superpose,
     survival_integral,
 )
 from simlongevity._experiments import (
@@ -202,6 +203,7 @@ __all__ = [
     "study",
     "successor_age",
     "summarise",
+    "superpose",
     "surprises",
     "survival_integral",
     "titleholders",

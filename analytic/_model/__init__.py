@@ -6,6 +6,7 @@ from analytic._model.ensemble import Ensemble, KnownState
 from analytic._model.known_births import KnownBirths
 from analytic._model.model import Model, RemainingLifespan, ThinnedBirths, require_model
 from analytic._model.published import WORLD_BIRTHS, published_model
+from analytic._model.superposition import superpose
 from analytic._model.wandering_draws import WanderingDraws
 
 __all__ = [
@@ -23,4 +24,5 @@ __all__ = [
     "published_model",
     "require_method",
     "require_model",
+    "superpose",
 ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic._core import Array, InputError, Tabular, number
+from analytic._core import Array, InputError, Tabular, When, number, window
 from analytic._laws import (
     Births,
     ExponentialBirths,
@@ -23,7 +24,9 @@ from analytic._laws import (
     parameters,
     require_method,
     stored_as,
+    stored_name,
 )
+from analytic._model.shocks import ShockedLifespan
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -116,26 +119,77 @@ class Model(Tabular):
         of the oldest age above it is unchanged.
         """
         age = number("entry_age", entry_age, at_least=self.entry_age)
+        if self.populations:
+            return self._joining(each.with_entry_age(age) for each in self.populations.values())
         whole = replace(self, min_lifespan=None)
         still_cut = self.min_lifespan is not None and self.min_lifespan > age
         lowest = self.min_lifespan if still_cut else None
         return Model(ThinnedBirths(whole, age), RemainingLifespan(whole, age), age, lowest)
 
+    def with_shock(self, start: When, end: When, factor: float) -> Model:
+        """Return the same population, with every hazard multiplied by `factor` for a period.
+
+        It strikes all who have entered, in each of `populations` alike. Those who are still below
+        the entry age are untouched, since the model says nothing of their mortality.
+
+        Args:
+            start, end: The period, in decimal years or as dates.
+            factor: Above 0. A factor below 1 is a respite.
+
+        Example:
+            >>> import simlongevity as sl
+            >>> shocked = sl.published_model().with_shock(2020, 2021, factor=3)
+            >>> round(float(sl.oldest_age(shocked, 2021).cdf(117)), 4)
+            0.7206
+        """
+        if self.populations:
+            parts = self.populations.values()
+            return self._joining(each.with_shock(start, end, factor) for each in parts)
+        return replace(self, lifespan=ShockedLifespan(self.lifespan, *window(start, end), factor))
+
+    @cached_property
+    def populations(self) -> dict[str, Model]:
+        """The models that `superpose` joined, by name; empty for any other model."""
+        joined: Any = self.births
+        if stored_name(joined) != "superposed" or joined != self.lifespan:
+            return {}
+        lowest = self.safe_age
+        return {
+            name: replace(model, min_lifespan=lowest) if lowest > model.safe_age else model
+            for name, model in zip(joined.names, joined.models, strict=True)
+        }
+
+    def _joining(self, models: Iterable[Model]) -> Model:
+        """Return this superposition, with other models under the same names."""
+        joined = replace(self.births, models=tuple(models))  # type: ignore[type-var]
+        return Model(joined, joined, joined.entry_age)  # type: ignore[arg-type, attr-defined]
+
     def to_frame(self) -> pd.DataFrame:
         """Return the numeric parameters, with the columns part, parameter and value."""
         import pandas as pd
 
-        parts = {"births": self.births, "lifespan": self.lifespan, "model": self}
         rows = [
             (part, name, value)
-            for part, law in parts.items()
+            for part, law in self._parts()
             for name, value in parameters(law).items()
             if name not in left_at_default(law)
         ]
         return pd.DataFrame(rows, columns=["part", "parameter", "value"])
 
+    def _parts(self) -> Iterator[tuple[str, Any]]:
+        for name, model in self.populations.items():
+            yield from ((f"{name}: {part}", law) for part, law in Model._parts(model))
+        yield "births", self.births
+        law = self.lifespan
+        while isinstance(law, ShockedLifespan):
+            yield "shock", law
+            law = law.lifespan
+        yield from (("lifespan", law), ("model", self))
+
     def title(self) -> str:
-        """Return the names of the two laws."""
+        """Return the names of the two laws, or of the populations."""
+        if self.populations:
+            return f"Model: the populations {', '.join(self.populations)}"
         return f"Model: {type(self.births).__name__}, {type(self.lifespan).__name__}"
 
     @property

@@ -44,11 +44,16 @@ def _describe_field(value: Any) -> Any:
         return describe_model(value)
     if isinstance(value, np.ndarray):
         return np.where(np.isnan(value), None, value).tolist()  # type: ignore[call-overload]
-    return _describe_law(value) if is_dataclass(value) else value
+    if isinstance(value, tuple) and any(isinstance(item, Model) for item in value):
+        return [describe_model(item) for item in value]
+    is_law = is_dataclass(value) or hasattr(value, "cumulative_hazard")
+    return _describe_law(value) if is_law else value
 
 
 def has_own_law(data: Any) -> bool:
     """Say whether a described model holds a user's law."""
+    if isinstance(data, list):
+        return any(map(has_own_law, data))
     return isinstance(data, dict) and (
         data.get("law") == _OWN or any(map(has_own_law, data.values()))
     )
