@@ -11,7 +11,15 @@ from analytic._core import (
     ShortHistoryWarning,
     UnsuitedBirthsWarning,
 )
-from analytic._data import History, ListDesign, Register, RegisterDesign, Source, log_likelihood
+from analytic._data import (
+    History,
+    Lifetimes,
+    ListDesign,
+    Register,
+    RegisterDesign,
+    Source,
+    log_likelihood,
+)
 from analytic._distributions import (
     Count,
     DelayApproximation,
@@ -31,7 +39,7 @@ from analytic._distributions import (
     remaining_reign,
     successor_age,
 )
-from analytic._fitting import FitResult, Status, fit
+from analytic._fitting import FitResult, RatioTest, Status, fit
 from analytic._laws import (
     BentGammaGompertz,
     Births,
@@ -50,7 +58,7 @@ from analytic._laws import (
 )
 from analytic._life_tables import LifeTable
 from analytic._model import Model, published_model, superpose
-from analytic._tails import TailFit, TailWarning, fit_tail
+from analytic._tails import Plateau, SurvivalCurve, TailFit, TailWarning, fit_tail, survival_curve
 
 __all__ = [
     "ArgumentWarning",
@@ -70,11 +78,14 @@ __all__ = [
     "InputError",
     "LifeTable",
     "Lifespan",
+    "Lifetimes",
     "ListDesign",
     "Model",
     "OldestAge",
     "OldestDeath",
     "Parameter",
+    "Plateau",
+    "RatioTest",
     "RecordTime",
     "Register",
     "RegisterDesign",
@@ -82,6 +93,7 @@ __all__ = [
     "ShortHistoryWarning",
     "Source",
     "Status",
+    "SurvivalCurve",
     "TableBirths",
     "TailFit",
     "TailLifespan",
@@ -105,5 +117,6 @@ __all__ = [
     "remaining_reign",
     "successor_age",
     "superpose",
+    "survival_curve",
     "survival_integral",
 ]

@@ -16,6 +16,7 @@ from analytic._core import Array, one_of
 from simlongevity._drawing import UNITS, draw_history
 from simlongevity._reading import titleholders
 from validation._calibration_plots import calibration_figure, calibration_ranks
+from validation._experiment_plots import lollipop, power_curve, zip_plot
 from validation._paper import BACKTEST_END, LAST_DEATH, OUTLIERS, paper_fit
 from validation._recovery import Recovery
 
@@ -25,12 +26,15 @@ __all__ = [
     "calibration_figure",
     "calibration_ranks",
     "densities_by_year",
+    "lollipop",
     "oldest_age_diagram",
+    "power_curve",
     "recovery_bias",
     "recovery_coverage",
     "recovery_figure",
     "successor_diagram",
     "survival_by_entry_age",
+    "zip_plot",
 ]
 
 _LINES = ("-", "--", "-.", ":")

@@ -29,6 +29,7 @@ from analytic._core.quadrature import (
     split,
     totals,
 )
+from analytic._core.results import Result, Rows, plain
 from analytic._core.roots import solve_increasing
 from analytic._core.rounding import round_nearest, round_up
 from analytic._core.times import (
@@ -51,6 +52,8 @@ __all__ = [
     "Index",
     "InputError",
     "Integral",
+    "Result",
+    "Rows",
     "ShortHistoryWarning",
     "Tabular",
     "UnsuitedBirthsWarning",
@@ -71,6 +74,7 @@ __all__ = [
     "one_of",
     "panel_nodes",
     "pieces",
+    "plain",
     "reach",
     "refine",
     "round_nearest",

@@ -2,30 +2,37 @@
 
 from analytic._data.base import Observations
 from analytic._data.coverage import complete_age, complete_part, complete_years
-from analytic._data.designs import Design, ListDesign, RegisterDesign
-from analytic._data.events import Lines
+from analytic._data.designs import Design, LifetimesDesign, ListDesign, RegisterDesign
+from analytic._data.events import Events, Lines
 from analytic._data.history import RELATION_TOLERANCE, History, Source
 from analytic._data.history_batch import KINDS, HistoryBatch
+from analytic._data.lifetimes import Lifetimes
+from analytic._data.lifetimes_batch import LifetimesBatch, births_of, middle_ages
 from analytic._data.likelihood import (
     Data,
     crossings,
     log_likelihood,
     observations_of,
     passed_over,
+    require_data,
     require_history,
 )
 from analytic._data.register import Register
 from analytic._data.register_batch import RegisterBatch
 from analytic._data.succession import first_unsafe_time, holder_order, succession_of
-from analytic._data.terms import terms_of, too_coarse
+from analytic._data.terms import log_chances, terms_of, too_coarse
 
 __all__ = [
     "KINDS",
     "RELATION_TOLERANCE",
     "Data",
     "Design",
+    "Events",
     "History",
     "HistoryBatch",
+    "Lifetimes",
+    "LifetimesBatch",
+    "LifetimesDesign",
     "Lines",
     "ListDesign",
     "Observations",
@@ -33,15 +40,19 @@ __all__ = [
     "RegisterBatch",
     "RegisterDesign",
     "Source",
+    "births_of",
     "complete_age",
     "complete_part",
     "complete_years",
     "crossings",
     "first_unsafe_time",
     "holder_order",
+    "log_chances",
     "log_likelihood",
+    "middle_ages",
     "observations_of",
     "passed_over",
+    "require_data",
     "require_history",
     "succession_of",
     "terms_of",

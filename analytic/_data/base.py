@@ -34,6 +34,11 @@ class Observations(ABC):
     def __len__(self) -> int:
         return len(self.counts)
 
+    @property
+    def sizes(self) -> Index:
+        """How much work each set is, in people or rows."""
+        return self.counts
+
     @abstractmethod
     def take(self, rows: Index) -> Self:
         """Return the chosen data sets, which may repeat."""
@@ -61,7 +66,10 @@ class Observations(ABC):
 
     def extent(self, population: KnownBirths) -> Extent:
         """Return how far each set reaches, for sets of at least one death."""
-        n, entry_age = self.counts, population.entry_age
+        return self._extent(population, self.counts)
+
+    def _extent(self, population: KnownBirths, n: Index) -> Extent:
+        entry_age = population.entry_age
         row, first = pieces(n)[0], n.cumsum() - n
         ages, born = self.deaths()
         lives = ages[np.lexsort((ages, row))] - entry_age

@@ -4,7 +4,7 @@
 """
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from analytic._core import number, window
 
@@ -50,3 +50,13 @@ class RegisterDesign(Design):
         start, end = window(self.start, self.end)
         min_age = number("min_age", self.min_age, at_least=0)
         vars(self).update(start=start, end=end, min_age=min_age)
+
+
+@dataclass(frozen=True, eq=False)
+class LifetimesDesign(Design):
+    """As many people as in some `Lifetimes`, each in the same windows and noted as finely.
+
+    `Lifetimes.design` makes one. Only the model's law of lifespan plays a part in drawing them.
+    """
+
+    like: Any

@@ -2,15 +2,16 @@
 
 With λ the births, μ the hazard, H the cumulative hazard and S = exp(-H), every log-likelihood is
 
-    Σ over arrivals of log λ + Σ over people of (death * log μ - weight * H)
-        - Σ over lines of sign * ∫ λ S.
+    Σ over arrivals of weight * log λ + Σ over people of (death * log μ - weight * H)
+        - Σ over lines of sign * ∫ λ S + Σ over ranges of weight * log Σ (S(low) - S(high)).
 
 Each flat array has an entry for each item, and `row` says to which data set the item belongs.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,8 +25,8 @@ class People(NamedTuple):
     place: Index
     age: Array
     born: Array
-    death: Array  # 1 for a death at that age, and else 0
-    weight: Array  # 1 for survival that is observed, and -1 for survival that is taken as given
+    death: Array  # how many die at that age
+    weight: Array  # how many survive to it; negative for survival that is taken as given
 
 
 class Arrivals(NamedTuple):
@@ -33,6 +34,29 @@ class Arrivals(NamedTuple):
 
     row: Index
     born: Array
+    age: Array  # the highest at which they are seen
+    weight: Array
+
+
+class Ranges(NamedTuple):
+    """Deaths that are known only to lie in one of some ranges of age.
+
+    `low` and `high` have the shape (ranges, items). An item's ranges are in order and do not
+    overlap; `high` may be infinite, and an unused range is infinite at both ends. A negative
+    weight says that the death is taken as given: that is truncation.
+    """
+
+    row: Index
+    low: Array
+    high: Array
+    born: Array
+    weight: Array
+
+    def widened(self, size: int) -> Ranges:
+        """Return the same items with unused ranges added, up to `size` each."""
+        unused = ((0, size - len(self.low)), (0, 0))
+        low, high = (np.pad(end, unused, constant_values=np.inf) for end in (self.low, self.high))
+        return self._replace(low=low, high=high)
 
 
 class Lines(NamedTuple):
@@ -84,9 +108,55 @@ class Lines(NamedTuple):
         return Lines(self.row[owner], born, age, length, tilt, self.sign[owner])
 
 
-class Events(NamedTuple):
-    """All that a likelihood needs to know of the data."""
+_NO_ROWS, _NONE = np.empty(0, dtype=np.intp), np.empty(0)
 
-    people: People
-    arrivals: Arrivals
-    lines: Lines
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """All that a likelihood needs to know of the data.
+
+    Events add as their log-likelihoods do, and a number times events weights them.
+    """
+
+    people: People = People(_NO_ROWS, _NO_ROWS, _NONE, _NONE, _NONE, _NONE)  # noqa: RUF009
+    arrivals: Arrivals = Arrivals(_NO_ROWS, _NONE, _NONE, _NONE)  # noqa: RUF009
+    lines: Lines = Lines(_NO_ROWS, _NONE, _NONE, _NONE, _NONE, _NONE)  # noqa: RUF009
+    ranges: Ranges = Ranges(_NO_ROWS, _NONE[None], _NONE[None], _NONE, _NONE)  # noqa: RUF009
+
+    def __add__(self, other: Events) -> Events:
+        size = max(len(self.ranges.low), len(other.ranges.low))
+        taken = np.bincount(self.people.row, minlength=other.people.row.max(initial=0) + 1)
+        later = other.people._replace(place=other.people.place + taken[other.people.row])
+        return Events(
+            _joined(self.people, later),
+            _joined(self.arrivals, other.arrivals),
+            _by_row(_joined(self.lines, other.lines)),
+            _by_row(_joined(self.ranges.widened(size), other.ranges.widened(size))),
+        )
+
+    def __rmul__(self, factor: float) -> Events:
+        people, arrivals, lines, ranges = vars(self).values()
+        return Events(
+            people._replace(death=factor * people.death, weight=factor * people.weight),
+            arrivals._replace(weight=factor * arrivals.weight),
+            lines._replace(sign=factor * lines.sign),
+            ranges._replace(weight=factor * ranges.weight),
+        )
+
+    def same_as(self, other: Events) -> bool:
+        """Say whether two log-likelihoods are made of the same terms."""
+        ours, theirs = ([c for part in vars(each).values() for c in part] for each in (self, other))
+        return all(map(np.array_equal, ours, theirs))
+
+
+def _joined(first: Any, second: Any) -> Any:
+    if not (len(first.row) and len(second.row)):
+        return first if len(first.row) else second
+    return type(first)(*(np.concatenate(pair, axis=-1) for pair in zip(first, second, strict=True)))
+
+
+def _by_row(items: Any) -> Any:
+    if (np.diff(items.row) >= 0).all():
+        return items
+    order = np.argsort(items.row, kind="stable")
+    return type(items)(*(column[..., order] for column in items))

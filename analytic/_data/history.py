@@ -9,8 +9,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic._core import Array, InputError, Tabular, first_true, number, numbers
+from analytic._core import (
+    Array,
+    InputError,
+    Tabular,
+    When,
+    as_year,
+    as_years,
+    first_true,
+    numbers,
+)
 from analytic._data.designs import ListDesign
+from analytic._model import KnownState
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,7 +77,7 @@ class History(Tabular):
         t: ArrayLike,
         y: ArrayLike,
         z: ArrayLike,
-        end: float | None = None,
+        end: When | None = None,
         *,
         names: Sequence[str] | None = None,
         source: Source | None = None,
@@ -76,7 +86,7 @@ class History(Tabular):
         _check_triples(self.t, self.y, self.z)
         if end is None and not len(self):
             raise InputError("t is empty: a history with no handover needs an end")
-        self.end = float(self.t[-1]) if end is None else number("end", end)
+        self.end = float(self.t[-1]) if end is None else as_year("end", end)
         if len(self) and self.end < self.t[-1]:
             raise InputError(
                 f"end ({self.end:.10g}) is before the last death (t = {self.t[-1]:.10g})"
@@ -103,6 +113,16 @@ class History(Tabular):
         return ListDesign(self.t[0] - (self.end - self.t[0]) / len(self), self.end)
 
     @property
+    def start(self) -> float:
+        """The date of the first handover, in decimal years; `end` if there is none."""
+        return float(self.t[0]) if len(self) else self.end
+
+    @property
+    def ages(self) -> Array:
+        """Each holder's age in years at death or, for the last, at `end`."""
+        return np.append(self.y, self.holder_age)
+
+    @property
     def born(self) -> Array:
         """The holders' dates of birth in decimal years, the last, living holder included."""
         return np.concatenate([self.t[:1] - self.y[:1], self.t - self.z])
@@ -121,7 +141,7 @@ class History(Tabular):
 
     def age_at(self, t: ArrayLike) -> Array:
         """Return the holder's age in years at times from the first death up to `end`."""
-        times = numbers("t", t)
+        times = as_years("t", t)
         first = self.t[0] if len(self) else np.inf
         outside = times[(times < first) | (times > self.end)]
         if outside.size:
@@ -130,12 +150,22 @@ class History(Tabular):
             )
         return times - self.born[np.searchsorted(self.t, times, side="right")]
 
-    def until(self, time: float) -> History:
+    def until(self, time: When) -> History:
         """Return the history as it was known at `time` (decimal years, inclusive)."""
-        time = number("time", time, at_most=self.end)
+        time = as_year("time", time, at_most=self.end)
         n = int(np.searchsorted(self.t, time, side="right"))
         names = None if self.names is None else self.names[: n + 1]
         return History(self.t[:n], self.y[:n], self.z[:n], time, names=names)
+
+    def known_state(self, entry_age: float) -> KnownState:
+        """Return what a model with this entry age is to know of the living at `end`."""
+        return KnownState.of(self.end, self.holder_age, entry_age)
+
+    def watched_ages(self, born: Array) -> tuple[Array, Array]:
+        """Return the ages between which the death of someone born at each date would be listed."""
+        passed = np.searchsorted(self.born, born - RELATION_TOLERANCE)
+        accession = np.concatenate([self.t[:1], self.t, [self.end]])[passed]
+        return accession - born, self.end - born
 
     def to_frame(self) -> pd.DataFrame:
         """Return the columns t, y, z and, where known, the name of the holder who died."""

@@ -79,12 +79,14 @@ class HistoryBatch(Observations):
         last, sets = first + self.counts - 1, np.arange(len(self))
         row, rank = pieces(self.counts)
         born, heir = t - y, t - z
+        reached = np.append(y[1:], 0.0)  # by each heir
+        reached[last] = self.end - heir[last]
         if self.kind == "conditional":
             ages = z[first], self.end - heir[last]
             births = heir[first], heir[last]
             later = rank.nonzero()[0]
             t, y, z, born, heir = t[later], y[later], z[later], born[later], heir[later]
-            row, rank = row[later], rank[later] - 1
+            row, rank, reached = row[later], rank[later] - 1, reached[later]
         else:
             ages = np.zeros(len(self)), z[last]
             births = born[first], heir[last]
@@ -98,7 +100,8 @@ class HistoryBatch(Observations):
             death=death,
             weight=weight,
         )
-        return Events(people, Arrivals(row, heir), Lines.at_dates(row, t, z, y))
+        arrivals = Arrivals(row, heir, reached, np.ones(len(row)))
+        return Events(people, arrivals, Lines.at_dates(row, t, z, y))
 
     def moments(self, population: KnownBirths) -> Moments:
         """Summarise histories of at least two triples each."""

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic._core import Array, InputError, Tabular, number, numbers, window
+from analytic._core import Array, InputError, Tabular, When, as_year, number, numbers, window
 from analytic._data.designs import RegisterDesign
 from analytic._data.history import RELATION_TOLERANCE, Source
+from analytic._data.lifetimes import Lifetimes
+from analytic._model import KnownState
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -97,6 +99,22 @@ class Register(Tabular):
             raise InputError("the register is empty, so it has no record")
         return float(self.ages.max())
 
+    @property
+    def holder_age(self) -> float | None:
+        """The oldest age in years at `end`, if the register shows it."""
+        living = self.ages[~self.dead]
+        return float(living.max()) if len(living) else None
+
+    def known_state(self, entry_age: float) -> KnownState:
+        """Return what a model with this entry age is to know of the living at `end`."""
+        if self.holder_age is not None:
+            return KnownState.of(self.end, self.holder_age, entry_age)
+        return KnownState(self.end, max(self.min_age, entry_age) if self.lists_living else np.inf)
+
+    def watched_ages(self, born: Array) -> tuple[Array, Array]:
+        """Return the ages between which the death of someone born at each date would be listed."""
+        return np.maximum(self.start - born, self.min_age), self.end - born
+
     def above(self, age: float) -> Register:
         """Return the register of those who reached a higher age, in years."""
         age = number("age", age, at_least=self.min_age)
@@ -104,17 +122,17 @@ class Register(Tabular):
             return self
         return self._part(self.ages >= age, self.died, age, self.start, self.end)
 
-    def between(self, start: float | None = None, end: float | None = None) -> Register:
+    def between(self, start: When | None = None, end: When | None = None) -> Register:
         """Return the register as it would be for a shorter window, in decimal years."""
-        start = self.start if start is None else number("start", start, at_least=self.start)
-        end = self.end if end is None else number("end", end, at_most=self.end)
+        start = self.start if start is None else as_year("start", start, at_least=self.start)
+        end = self.end if end is None else as_year("end", end, at_most=self.end)
         kept = (self.died >= start) & (self.died <= end)
         if self.lists_living:
             kept |= (self.died > end) & (end - self.born >= self.min_age)
         died = np.where(self.died > end, np.inf, self.died)
         return self._part(kept, died, self.min_age, start, end)
 
-    def until(self, time: float) -> Register:
+    def until(self, time: When) -> Register:
         """Return the register as it was known at `time`, in decimal years."""
         return self.between(end=time)
 
@@ -125,6 +143,22 @@ class Register(Tabular):
         """
         flags = self._labels("chosen", chosen).astype(bool)
         return self._part(flags, self.died, self.min_age, self.start, self.end)
+
+    def lifetimes(self) -> Lifetimes:
+        """Return each person's age, with the ages between which their death would be listed."""
+        shortest, longest = self.watched_ages(self.born)
+        ages = np.clip(self.ages, shortest, np.maximum(longest, shortest))
+        lives = Lifetimes(
+            ages,
+            np.where(self.dead, ages, np.inf),
+            windows=[(shortest, None if self.lists_living else np.maximum(longest, shortest))],
+            groups=self.groups,
+            born=self.born,
+            censoring=longest if self.lists_living else None,
+            source=self.source,
+        )
+        vars(lives)["min_age"] = self.min_age
+        return lives
 
     def to_frame(self) -> pd.DataFrame:
         """Return name (where known), born, died (NaN if living), age, and the groups."""

@@ -62,7 +62,8 @@ class RegisterBatch(Observations):
             for line in _borders(register, _far_age(register) if oldest is None else oldest)
         ]
         owner, *columns = np.array(borders).T
-        return Events(people, Arrivals(row, born), Lines(owner.astype(np.intp), *columns))
+        arrivals = Arrivals(row, born, age, people.weight)
+        return Events(people, arrivals, Lines(owner.astype(np.intp), *columns))
 
     def moments(self, population: KnownBirths) -> Moments:
         """Summarise each register."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from analytic._core import ArgumentWarning, InputError, number
-from analytic._data import Data, Observations, observations_of
+from analytic._data import Data, LifetimesBatch, Observations, observations_of
 from analytic._fitting.problem import Problem
 from analytic._laws import USUAL_B, Births, DataclassFamily, Family, family_of, require_method
 from analytic._model import WORLD_BIRTHS, KnownBirths
@@ -35,15 +35,14 @@ def make_problem(
     population = _population(births, entry_age, min_lifespan)
     observations.check_ages(population.entry_age, population.min_lifespan)
     family = family_of(law)
-    held = _held(family, {"b": b, "c": c}, fixed or {})
-    if held != family.usual:
-        family.law(held)  # which checks the values
-    return Problem(family, population, observations, held)
+    return Problem(family, population, observations, held_values(family, {"b": b, "c": c}, fixed))
 
 
 def problem_for(data: Data, kind: str = "conditional", **arguments: Any) -> Problem:
     """Return the problem that `fit` solves with these arguments, for one history or register."""
     problem = make_problem(observations_of([data], kind), **arguments)
+    if problem.observations.kind == LifetimesBatch.kind:
+        raise InputError("lifetimes say nothing of how many are born: fit them with fit_tail")
     if problem.observations.counts[0]:
         problem.family.check(problem, problem.fixed)
     return problem
@@ -64,8 +63,8 @@ def _population(births: Births | None, entry_age: float, min_lifespan: float | N
     return KnownBirths(births, entry_age, min_lifespan)
 
 
-def _held(
-    family: Family, named: Mapping[str, float | None], fixed: Mapping[str, float]
+def held_values(
+    family: Family, named: Mapping[str, float | None], fixed: Mapping[str, float] | None
 ) -> dict[str, float]:
     """Merge what the law holds, the arguments b and c, and `fixed`. The later one wins."""
     held, stated = {**family.usual, **family.implied}, dict(family.implied)
@@ -78,7 +77,7 @@ def _held(
             held.pop(name, None)
         else:
             held[name] = stated[name] = number(name, value)
-    for name, value in fixed.items():
+    for name, value in (fixed or {}).items():
         if name not in family.parameters:
             known = ", ".join(family.parameters)
             raise InputError(f"the law {family.name} has no parameter {name!r}; it has {known}")
@@ -86,6 +85,8 @@ def _held(
         if stated.get(name, held[name]) != held[name]:
             message = f"fixed holds {name} at {held[name]:g}, which overrides {stated[name]:g}"
             warnings.warn(message, ArgumentWarning, stacklevel=5)
+    if held != family.usual:
+        family.law(held)  # which checks the values
     return held
 
 

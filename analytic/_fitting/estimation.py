@@ -22,7 +22,7 @@ def estimate(problem: Problem, simplex: bool = False) -> Estimates:
         result.fail(counts < problem.fewest, Status.TOO_FEW, too_few)
         order = np.argsort(counts, kind="stable")  # rows of like length need little padding
         order = order[counts[order] >= problem.fewest]
-        batch = np.cumsum(counts[order]) // POINTS
+        batch = np.cumsum(problem.observations.sizes[order]) // POINTS
         for rows in np.split(order, np.flatnonzero(np.diff(batch)) + 1):
             if len(rows):
                 result.put(rows, solve(problem.take(rows), simplex))

@@ -35,7 +35,7 @@ def fit_along(problem: Problem, grids: Columns, solve: Solver) -> Estimates:
     """Fit each data set at each of its values. The rows go set by set, value by value."""
     rows, size = next(iter(grids.values())).shape
     result = Estimates.blank(rows * size, len(problem.names))
-    at_once = max(POINTS // int(problem.observations.counts.sum()), 1)
+    at_once = max(POINTS // int(problem.observations.sizes.sum()), 1)
     for first in range(0, size, at_once):
         tried = np.arange(first, min(first + at_once, size))
         row, column = np.arange(rows).repeat(len(tried)), np.tile(tried, rows)

@@ -11,7 +11,7 @@ from analytic._fitting.estimates import Estimates, Status
 from analytic._fitting.newton import Optimum, maximise, without
 from analytic._fitting.problem import REFINEMENTS, Problem
 from analytic._fitting.simplex import restarted_nelder_mead
-from analytic._laws import Columns, Objective
+from analytic._laws import Columns, Objective, Terms
 
 _NO_MAXIMUM = "no maximum was found: the likelihood is flat, or rises towards impossible values"
 _NO_START = "the likelihood is zero at the starting values"
@@ -24,7 +24,7 @@ class Search(NamedTuple):
     objective: Objective
     best: Optimum
     on_bound: np.ndarray
-    head: int
+    terms: Terms
 
 
 def search(
@@ -42,7 +42,7 @@ def search(
         best = maximise(objective, top[None], lower, upper, iterations=0)
     else:
         best = maximise(objective, objective.start, lower, upper)
-    return Search(objective, best, (best.theta <= lower) | (best.theta >= upper), terms.head)
+    return Search(objective, best, (best.theta <= lower) | (best.theta >= upper), terms)
 
 
 def fit_smoothly(
@@ -55,9 +55,9 @@ def fit_smoothly(
     if converged < len(problem):
         result.fail(~best.converged, Status.NO_MAXIMUM, _NO_MAXIMUM)
         result.fail(~np.isfinite(best.value), Status.BAD_START, _NO_START)
-    if converged:
+    if converged and found.terms.gap.shape[1] > found.terms.head:
         alive = found.objective.alive(best.theta)
-        coarse = (best.converged & too_coarse(alive, found.head)).nonzero()[0]
+        coarse = (best.converged & too_coarse(alive, found.terms.head)).nonzero()[0]
         if len(coarse) and level < REFINEMENTS:
             own = start and {name: column[coarse] for name, column in start.items()}
             result.put(coarse, fit_smoothly(problem.take(coarse), own, simplex, level + 1))

@@ -65,6 +65,11 @@ class AgeingFamily(Family):
 
     ages: ClassVar = True
 
+    def start(self, data: DataSummary, held: Columns) -> Columns:
+        """Start from little ageing and no trend. Exact objectives start better."""
+        hazard = data.moments.hazard
+        return {name: hazard * (name in ("K", "level")) for name in self.parameters}
+
     def settings(self, data: DataSummary, held: Columns) -> Columns:
         """Refer K to 2000 or, for data too far from then, to a round date near them."""
         moments = data.moments

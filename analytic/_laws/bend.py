@@ -113,7 +113,8 @@ class BendFamily(GammaGompertzFamily):
 
     def objective(self, terms: Terms, data: DataSummary, held: Columns) -> Objective | None:
         """Return exact derivatives if b and c are held."""
-        return _BendObjective(terms, data.moments, held) if "b" in held and "c" in held else None
+        exact = "b" in held and "c" in held and terms.ranges is None
+        return _BendObjective(terms, data.moments, held) if exact else None
 
     def reduced_to(self, simpler: Family) -> Mapping[str, float] | None:
         """With equal slopes the trend is straight, wherever the knot is."""

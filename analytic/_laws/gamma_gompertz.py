@@ -163,10 +163,6 @@ class GammaGompertzFamily(AgeingFamily):
         """Return the formulas."""
         return _Columns(**with_frailty(values))
 
-    def start(self, data: DataSummary, held: Columns) -> Columns:
-        """Return nothing: the objective finds its own start, and a scan gives one for b and c."""
-        return {}
-
     def grid(self, name: str, data: DataSummary) -> Array | None:
         """Try c up to nearly all of mortality."""
         if name == "c":
@@ -183,7 +179,8 @@ class GammaGompertzFamily(AgeingFamily):
 
     def objective(self, terms: Terms, data: DataSummary, held: Columns) -> Objective | None:
         """Return exact derivatives if b and c are held."""
-        return FrailtyObjective(terms, data.moments, held) if "b" in held and "c" in held else None
+        exact = "b" in held and "c" in held and terms.ranges is None
+        return FrailtyObjective(terms, data.moments, held) if exact else None
 
 
 _EXAMPLE = GammaGompertz(K=1.0, b=USUAL_B, gamma=0.0)

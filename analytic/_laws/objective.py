@@ -9,6 +9,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from analytic._core import Array, Index
 
 Columns = Mapping[str, Array]  # values of parameters, by name
@@ -51,11 +53,29 @@ class DataSummary(Protocol):
         """The ranges."""
 
 
+class RangeTerms(NamedTuple):
+    """The terms ``weight * log Σ (S(low) - S(high))``, summed over the axis of ranges.
+
+    `low`, `high` and `closed` have the shape (data sets, ranges, items). Where a range is not
+    `closed`, S(high) counts as 0.
+    """
+
+    low: Array
+    high: Array
+    closed: np.ndarray
+    t: Array
+    weight: Array
+
+    def part(self, rows: Index | slice, items: slice = slice(None)) -> RangeTerms:
+        """Return some items of the chosen data sets."""
+        return RangeTerms(*(column[rows][..., items] for column in self))
+
+
 class Terms(NamedTuple):
     """A log-likelihood whose births are known, at points `x` years after entry at the dates `t`.
 
-    It is ``constant + Σ death * log μ - Σ linear * H - Σ gap * exp(-H)``. The first `head` points
-    are people, and the others are nodes of quadrature.
+    It is ``constant + Σ death * log μ - Σ linear * H - Σ gap * exp(-H)``, and the `ranges`. The
+    first `head` points are people, and the others are nodes of quadrature.
     """
 
     x: Array
@@ -65,11 +85,13 @@ class Terms(NamedTuple):
     gap: Array
     constant: Array
     head: int
+    ranges: RangeTerms | None = None
 
     def take(self, rows: Index | slice) -> Terms:
         """Return the chosen data sets."""
-        x, t, death, linear, gap, constant, head = self
-        return Terms(x[rows], t[rows], death[rows], linear[rows], gap[rows], constant[rows], head)
+        x, t, death, linear, gap, constant = (column[rows] for column in self[:6])
+        ranges = self.ranges and self.ranges.part(rows)
+        return Terms(x, t, death, linear, gap, constant, self.head, ranges)
 
 
 class Slopes(NamedTuple):
@@ -99,9 +121,9 @@ class Objective(ABC):
         """Return the log-likelihood alone."""
         return self(theta, None).value
 
-    @abstractmethod
     def alive(self, theta: Array) -> Array:
-        """Return the terms ``gap * exp(-H)``, by which the quadrature is judged."""
+        """Return the terms ``gap * exp(-H)``, by which the quadrature is judged if there is any."""
+        raise NotImplementedError
 
     @abstractmethod
     def linked(self, theta: Array) -> tuple[Array, Array]:

@@ -12,7 +12,9 @@ from analytic._laws.stored import STORED, acts_as
 
 T = TypeVar("T")
 
-LAWS: dict[str, Family] = {}
+LAWS: dict[str, Family] = {}  # of whole lives, and the user's own
+TAIL_LAWS: dict[str, Family] = {}  # of the years beyond a threshold
+USUAL_TAILS = ("exponential", "pareto", "gompertz")
 
 _RESERVED = ("own", "wandering", "linear trend")  # these mean something else in files and tables
 
@@ -27,7 +29,7 @@ def register_law(name: str) -> Callable[[T], T]: ...
 @overload
 def register_law(name: str, law: T) -> T: ...
 def register_law(name: str, law: Any = None) -> Any:
-    """Give a law of your own a name, by which it is fitted, compared and saved in model files.
+    """Give a law of your own a name, for fits, tails, posteriors, comparisons and model files.
 
     A model file holds only the name and the fields, so register the law before you read one.
 
@@ -78,10 +80,11 @@ def family_of(law: Any) -> Family:
     if isinstance(law, Family):
         return law
     if isinstance(law, str):
-        one_of("law (unless it is an instance of your own)", law, LAWS)
-        return LAWS[law]
+        one_of("law (unless it is an instance of your own)", law, LAWS | TAIL_LAWS)
+        return LAWS.get(law) or TAIL_LAWS[law]
     cls = law if isinstance(law, type) else type(law)
-    named = (f for f in LAWS.values() if not f.implied and acts_as(cls, type(f.example)))
+    known = (*LAWS.values(), *TAIL_LAWS.values())
+    named = (f for f in known if not f.implied and acts_as(cls, type(f.example)))
     family = next(named, None)
     if family is None:
         return DataclassFamily.of(cls.__name__, _instance(law))
@@ -94,6 +97,11 @@ def family_of(law: Any) -> Family:
     # A value that stands for "not there" is left to the family, which may set it from the data.
     settable = {k for k, v in usual.items() if v == family.parameters[k].absent} - {*family.usual}
     return replace(family, example=law, usual={k: v for k, v in usual.items() if k not in settable})
+
+
+def tail_family_of(law: Any) -> Family:
+    """Do as `family_of` does, but let "pareto" and "gompertz" mean the laws of a tail."""
+    return TAIL_LAWS[law] if isinstance(law, str) and law in USUAL_TAILS else family_of(law)
 
 
 def _instance(law: Any) -> Any:

@@ -177,10 +177,6 @@ class TailFamily(AgeingFamily):
         """Return the formulas."""
         return _Columns(**values)
 
-    def start(self, data: DataSummary, held: Columns) -> Columns:
-        """Return nothing: the objective finds its own start, and a scan gives one for b."""
-        return {}
-
     def settings(self, data: DataSummary, held: Columns) -> Columns:
         """Start the tail at the youngest age seen or, if the population empties, mid-life."""
         if "onset" in held:
@@ -211,7 +207,11 @@ class TailFamily(AgeingFamily):
     def objective(self, terms: Terms, data: DataSummary, held: Columns) -> Objective | None:
         """Return exact derivatives if b is held."""
         shapes = [name for name in ("level", "xi") if name in self.parameters]
-        return TailObjective(terms, data, held, shapes) if "b" in held else None
+        return (
+            TailObjective(terms, data, held, shapes)
+            if "b" in held and terms.ranges is None
+            else None
+        )
 
     def reduced_to(self, simpler: Family) -> Mapping[str, float] | None:
         """A Pareto tail of shape 0 is a plateau."""

@@ -1,15 +1,26 @@
 """The laws of the wandering model: arrivals that follow a path, and a hazard above an onset."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic._core import Array, InputError, number, numbers
-from analytic._laws.lifespan import check_fields
+from analytic._laws.family import Parameter, Role
+from analytic._laws.lifespan import (
+    REFERENCE_YEAR,
+    Lifespan,
+    check_fields,
+    cumulative_hazard_of,
+    hazard_of,
+    inverse_of,
+)
 from analytic._laws.stored import stored_as
 
+_ANY_DATE = np.array(REFERENCE_YEAR)
 _FLAT = 1e-100  # a smaller slope changes no hazard that a float can hold
 
 
@@ -91,6 +102,12 @@ class TailLifespan:
     slope: float = 0.0
     onset: float = 0.0
 
+    parameters: ClassVar = {
+        "level": Parameter("per year", "the hazard at the onset", positive=True),
+        "slope": Parameter("per year", "the growth of the log hazard", bounds=(0.0, math.inf)),
+        "onset": Parameter("years", "the time from entry to the onset", role=Role.HELD),
+    }
+
     def __post_init__(self) -> None:
         check_fields(
             self, {"level": {"above": 0}, "slope": {"at_least": 0}, "onset": {"at_least": 0}}
@@ -115,3 +132,35 @@ class TailLifespan:
         """Return the years after entry at which the cumulative hazard reaches `h`."""
         slope = max(self.slope, _FLAT)
         return self.onset + np.log1p(np.asarray(h, dtype=float) * (slope / self.level)) / slope
+
+
+@stored_as("lifespan", "delayed")
+@dataclass(frozen=True)
+class DelayedLifespan:
+    """Any law, as it is for the reference cohort, from an `onset` years after entry."""
+
+    lifespan: Lifespan
+    onset: float = 0.0
+
+    @property
+    def age_breaks(self) -> tuple[float, ...]:
+        """The years after entry at which the hazard is not smooth."""
+        return self.onset, *(self.onset + x for x in getattr(self.lifespan, "age_breaks", ()))
+
+    @property
+    def limit(self) -> float:
+        """The years after entry that nobody passes."""
+        return self.onset + getattr(self.lifespan, "limit", math.inf)
+
+    def cumulative_hazard(self, x: Array, t: Array) -> Array:
+        """Return the cumulative hazard `x` years after entry."""
+        return cumulative_hazard_of(self.lifespan, np.maximum(x - self.onset, 0.0), _ANY_DATE)
+
+    def hazard(self, x: Array, t: Array) -> Array:
+        """Return the hazard per year."""
+        hazard = hazard_of(self.lifespan, np.maximum(x - self.onset, 0.0), _ANY_DATE)
+        return np.where(x < self.onset, 0.0, hazard)
+
+    def inverse_cumulative_hazard(self, h: Array, t: Array) -> Array:
+        """Return the years after entry at which the cumulative hazard reaches `h`."""
+        return self.onset + inverse_of(self.lifespan, h, _ANY_DATE)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic._core import Array, InputError, number, numbers, one_of, panel_nodes
+from analytic._core import Array, InputError, When, as_year, number, numbers, one_of, panel_nodes
 from analytic._laws import Lifespan, TableBirths, cumulative_hazard_of, stored_as
 
 if TYPE_CHECKING:
@@ -67,6 +67,21 @@ class CountedBirths:
         x, weights = (part.ravel() for part in panel_nodes(edges[:-1], edges[1:]))
         entered = np.subtract.outer(self.dates, x)
         return self._arrivals(np.exp(-cumulative_hazard_of(lifespan, x, entered)) @ weights)
+
+    def until(self, time: When) -> CountedBirths:
+        """Return the counts that had been made by a date."""
+        made = np.flatnonzero(np.less_equal(self.dates, as_year("time", time)))
+        if len(made) < 2:
+            raise InputError(f"fewer than 2 counts of the population had been made by {time}")
+        columns = {name: getattr(self, name) for name in ("dates", "counts", "decline")}
+        return replace(self, **{k: v and tuple(np.take(v, made)) for k, v in columns.items()})
+
+    def title(self) -> str:
+        """Return who was counted, and when."""
+        last = self.entry_age + self.width - 1
+        ages = f"{self.entry_age:g}" + (f" to {last:g}" if self.width > 1 else "")
+        years = f"{min(self.dates) // 1:g} to {max(self.dates) // 1:g}"
+        return f"counts of {SEXES.get(self.sex, 'people')} aged {ages}, {years}"
 
     def to_frame(self) -> pd.DataFrame:
         """Return the columns date and count."""

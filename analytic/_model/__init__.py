@@ -7,17 +7,20 @@ from analytic._model.known_births import KnownBirths
 from analytic._model.model import Model, RemainingLifespan, ThinnedBirths, require_model
 from analytic._model.published import WORLD_BIRTHS, published_model
 from analytic._model.superposition import superpose
-from analytic._model.wandering_draws import WanderingDraws
+from analytic._model.wandering_draws import FamilyTails, GompertzTails, Tails, WanderingDraws
 
 __all__ = [
     "WORLD_BIRTHS",
     "Draws",
     "Ensemble",
+    "FamilyTails",
+    "GompertzTails",
     "KnownBirths",
     "KnownState",
     "Model",
     "ModelList",
     "RemainingLifespan",
+    "Tails",
     "ThinnedBirths",
     "WanderingDraws",
     "parameters",

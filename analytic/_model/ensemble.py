@@ -26,6 +26,11 @@ class KnownState(NamedTuple):
     age: float = math.inf
     has_holder: bool = False
 
+    @classmethod
+    def of(cls, time: float, oldest_age: float, entry_age: float) -> KnownState:
+        """Return the state of an oldest age. At the entry age or below, nobody is alive."""
+        return cls(time, max(oldest_age, entry_age), oldest_age > entry_age)
+
     @property
     def born(self) -> float:
         """The earliest date at which anyone alive can have been born."""

@@ -1,9 +1,13 @@
-"""The entry point: fit a register's tail, and warn of what may mislead."""
+"""The entry point: fit a tail, and warn of what may mislead."""
 
 import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
 
 from analytic._core import DataWarning, InputError, number
-from analytic._data import Register
+from analytic._data import Lifetimes, Register
 from analytic._tails.result import TailFit
 
 
@@ -11,20 +15,33 @@ class TailWarning(DataWarning):
     """A tail's likelihood has no maximum, or its intervals are rough."""
 
 
-def fit_tail(register: Register, above: float | None = None, law: str = "exponential") -> TailFit:
-    """Estimate the law of the years lived beyond an age, allowing for who a register misses.
+def fit_tail(
+    register: Register | Lifetimes,
+    above: float | None = None,
+    law: Any = "exponential",
+    *,
+    covariates: Sequence[str] = (),
+    fixed: Mapping[str, float] | None = None,
+    thresholds: ArrayLike | None = None,
+) -> TailFit:
+    """Estimate the law of the years lived beyond an age, allowing for who the data miss.
 
-    Someone born at s is listed only if their lifespan x lies between ``l = max(above, start - s)``
-    and ``r = end - s``, so each death gives ``log f(x) - log(S(l) - S(r))``. Where the living are
-    listed, r is infinite and each of them gives S in place of f. No births are needed. The law is
-    taken to be the same for all cohorts, which `TailFit.test_groups` tests.
+    Each death gives ``log f(x) - log Σ (S(low) - S(high))``, summed over the windows of age in
+    which it would have been seen. A range gives a difference of S in place of f, and the living
+    give S. No births are needed. The law is taken to be the same for all, but for `covariates`.
 
     Args:
-        register: The people.
-        above: The threshold age in years; by default the register's lowest. Only longer lives
-            count, so a death on that birthday does not.
+        register: A register, or lifetimes.
+        above: The threshold age in years; by default the data's lowest. Only longer lives count,
+            so a death on that birthday does not.
         law: The hazard x years beyond the threshold. "exponential" is ``1/scale``; "pareto" is
-            ``1/(scale + shape*x)``; "gompertz" is ``exp(slope*x)/scale``.
+            ``1/(scale + shape*x)``; "gompertz" is ``exp(slope*x)/scale``. There are also "weibull",
+            "makeham", "perks", "beard", "extended-pareto" and "piecewise-pareto". Any other law
+            that `fit` takes serves too, with the threshold as its entry age.
+        covariates: Names of the data's groups, or "born", that multiply the hazard.
+        fixed: Parameters to hold, such as ``{"shape": -0.1}``.
+        thresholds: For the piecewise Pareto law, the ages at which its shape changes; by default
+            those that a third and a ninth of the deaths reach.
 
     Example:
         >>> import simlongevity as sl
@@ -34,13 +51,20 @@ def fit_tail(register: Register, above: float | None = None, law: str = "exponen
         >>> tail.converged, 1 < low < tail.params["scale"] < high < 1.5
         (True, True)
     """
-    if not isinstance(register, Register):
-        raise InputError(
-            f"register must be a Register, as read_register returns, not {type(register).__name__}"
-        )
-    if above is not None:
-        register = register.above(number("above", above, at_least=register.min_age))
-    fit = TailFit(register, law)
+    above = threshold_of(register, above)
+    covariates = [covariates] if isinstance(covariates, str) else covariates
+    fit = TailFit(register, law, above, covariates=covariates, fixed=fixed, thresholds=thresholds)
     for caution in fit.cautions:
         warnings.warn(caution, TailWarning, stacklevel=2)
     return fit
+
+
+def threshold_of(data: Register | Lifetimes, above: float | None) -> float:
+    """Return a threshold age in years that suits the data; by default their lowest age."""
+    if not isinstance(data, Register | Lifetimes):
+        raise InputError(
+            "the data must be a Register or Lifetimes, as read_register and read_lifetimes "
+            f"return, not {type(data).__name__}"
+        )
+    lowest = data.min_age if isinstance(data, Register) else data.low[0].min(initial=data.min_age)
+    return data.min_age if above is None else number("above", above, at_least=lowest)

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 from analytic._core import InputError, Tabular, one_of, whole
 from analytic._data import Data
-from analytic._fitting import LAWS, FitResult, fit
-from simlongevity._experiments.ratio_tests import RatioTest, UnderNull, restrictions
+from analytic._fitting import LAWS, FitResult, RatioTest, fit, restrictions
+from simlongevity._experiments.ratio_tests import UnderNull
 from simlongevity._runtime import Seed, child_seed, choose_seed
 
 if TYPE_CHECKING:

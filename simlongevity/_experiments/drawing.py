@@ -5,10 +5,10 @@ from functools import singledispatch
 from typing import Any
 
 from analytic._core import InputError, method_of, whole
-from analytic._data import Design, ListDesign, RegisterDesign
+from analytic._data import Design, LifetimesDesign, ListDesign, RegisterDesign
 from analytic._model import Model
 from simlongevity._runtime import Seed, choose_seed, generator
-from simlongevity._simulation import RegisterPlan, simulate
+from simlongevity._simulation import RegisterPlan, redraw_lifetimes, simulate
 
 
 @method_of(Design)
@@ -40,3 +40,8 @@ def _lists(design: ListDesign, model: Model, n: int, seed: int) -> Any:
 def _registers(design: RegisterDesign, model: Model, n: int, seed: int) -> Any:
     plan = RegisterPlan(model, design.start, design.end, design.min_age, design.lists_living)
     return plan.draw_many(generator(seed), n)
+
+
+@_draw.register
+def _lifetimes(design: LifetimesDesign, model: Model, n: int, seed: int) -> Any:
+    return [redraw_lifetimes(design.like, model, generator(seed, row)) for row in range(n)]

@@ -55,13 +55,14 @@ def forecast(
         data = source.data if history is None else history
         forecast_targets(data, years, age, confidence)  # before the work, not after
         source = bootstrap(source, n_boot, seed, n_jobs)
-    if isinstance(source, Bootstrap):
+    if isinstance(source, Bootstrap) and isinstance(source.result, FitResult):
         data = source.result.data if history is None else history
         return Forecast(source.result.model, data, source, years, age, confidence)
     if not isinstance(source, Sampled):
         raise InputError(
-            "source must be a posterior, a fit, a bootstrap or a Model, "
-            f"not {type(source).__name__}"
+            "source must be a posterior, a fit, a bootstrap of a fit or a Model, not "
+            f"{type(source).__name__}. A tail does not say how many reach it: give its data to "
+            "posterior, as tail_data"
         )
     data = source.data if history is None else history
     n_draws = whole("n_draws", n_draws, at_least=2)

@@ -6,9 +6,10 @@ data depend on neither the estimator nor where it runs, and can be drawn again.
 
 from __future__ import annotations
 
+import secrets
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import lru_cache, partial
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache, partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -59,15 +60,28 @@ class Replicates:
     Attributes:
         truth: A model, or a `RandomTruth`.
         block: How many data sets of one model are drawn at once. Changing it changes them.
+        token: Tells copies of these replicates from others, so that a worker draws a block once.
     """
 
     truth: Any
     design: Design
     seed: int
     block: int = _LARGEST_BLOCK
+    token: str = field(default_factory=secrets.token_hex)
+
+    def __hash__(self) -> int:
+        return hash(self.token)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Replicates) and self.token == other.token
+
+    @cached_property
+    def first_seed(self) -> int:
+        """The seed that an estimator is given for the first replicate. The next have the next."""
+        return child_seed(self.seed, _ESTIMATOR)
 
     def __getitem__(self, row: int) -> Replicate:
-        seed = _first_seed(self) + row
+        seed = self.first_seed + row
         if not isinstance(self.truth, RandomTruth):
             index, place = divmod(row, self.block)
             return Replicate(_block(self, index)[place], self.truth, {}, seed)
@@ -98,14 +112,10 @@ def _block(replicates: Replicates, index: int) -> Sequence[Any]:
     return draw_many(replicates.design, replicates.truth, replicates.block, seed)
 
 
-@lru_cache(maxsize=1)
-def _first_seed(replicates: Replicates) -> int:
-    return child_seed(replicates.seed, _ESTIMATOR)
-
-
 def block_size(data: Any) -> int:
     """Return how many data sets as large as this one are drawn at once: a power of two."""
-    return min(max(_PEOPLE_IN_A_BLOCK >> len(data).bit_length(), 1), _LARGEST_BLOCK)
+    people = int(np.sum(getattr(data, "count", len(data))))
+    return min(max(_PEOPLE_IN_A_BLOCK >> people.bit_length(), 1), _LARGEST_BLOCK)
 
 
 def replicate(

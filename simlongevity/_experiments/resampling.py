@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from analytic._core import Array, InputError, Tabular, number, one_of, whole
+from analytic._core import Array, InputError, Result, Rows, number, one_of, whole
 from analytic._data import Observations
-from analytic._fitting import FitResult, LawDraws, require_converged
+from analytic._fitting import LawDraws, MaximumLikelihood, require_converged
 from analytic._model import Model
 from simlongevity._experiments.many_fits import posed_on, refit_replicates
 from simlongevity._experiments.replication import Replicates, block_size
@@ -20,9 +20,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def replicates_of(result: FitResult, n: int, seed: int) -> Replicates:
+def replicates_of(result: MaximumLikelihood, n: int, seed: int) -> Replicates:
     """Return data sets like the fitted one, drawn from the fit."""
-    return Replicates(result.model, result.data.design, seed, min(n, block_size(result.data)))
+    return Replicates(result.model, result.design, seed, min(n, block_size(result.data)))
 
 
 def bootstrap_p_value(observed: float, simulated: np.ndarray) -> float:
@@ -32,18 +32,18 @@ def bootstrap_p_value(observed: float, simulated: np.ndarray) -> float:
     return float(1 + np.sum(simulated >= observed - 1e-6)) / (1 + len(simulated))
 
 
-class Bootstrap(Tabular):
+class Bootstrap(Result):
     """Estimates from data simulated under a fit. `bootstrap` makes one.
 
     Attributes:
-        result: The fit.
+        result: The fit, or the fit of a tail.
         n: The number of replicates.
         failed: How many of them did not converge. They stay in `estimates`, with the reason, and
             are left out of intervals and forecasts.
         seed: The seed.
     """
 
-    def __init__(self, result: FitResult, n: int, seed: int, n_jobs: int) -> None:
+    def __init__(self, result: MaximumLikelihood, n: int, seed: int, n_jobs: int) -> None:
         self.result, self.n, self.seed = result, n, seed
         self._replicates = replicates_of(result, n, seed)
         self._fits = refit_replicates(result.problem, self._replicates, n, n_jobs, "Bootstrap")
@@ -51,9 +51,6 @@ class Bootstrap(Tabular):
         self.failed = n - len(self._good)
         if not len(self._good):
             raise InputError(f"all {n} bootstrap fits failed: {self._fits.message[0]}")
-
-    def __repr__(self) -> str:
-        return str(self)
 
     @property
     def estimates(self) -> pd.DataFrame:
@@ -88,18 +85,17 @@ class Bootstrap(Tabular):
         low, high = np.quantile(self._column(name), [tail, 1 - tail])
         return float(low), float(high)
 
-    def to_frame(self, confidence: float = 0.95) -> pd.DataFrame:
-        """Return estimate, bias, stderr and the percentile interval (low, high), by parameter."""
-        import pandas as pd
-
-        rows = []
+    def _rows(self, confidence: float) -> Rows:
+        rows = {}
         for name in self.result.free:
             value, draws = self.result.params[name], self._column(name)
-            rows.append(
-                (name, value, draws.mean() - value, draws.std(), *self.interval(name, confidence))
-            )
-        columns = ["parameter", "estimate", "bias", "stderr", "low", "high"]
-        return pd.DataFrame(rows, columns=columns).set_index("parameter")
+            low, high = self.interval(name, confidence)
+            spread = {"bias": float(draws.mean() - value), "stderr": float(draws.std())}
+            rows[name] = {"estimate": value, **spread, "low": low, "high": high}
+        return rows
+
+    def _details(self) -> dict[str, Any]:
+        return {"law": self.result.law, "n": self.n, "failed": self.failed, "seed": self.seed}
 
     def _column(self, name: str) -> Array:
         one_of("name", name, self.result.free)
@@ -110,8 +106,10 @@ class Bootstrap(Tabular):
         return f"Parametric bootstrap: {self.n} replicates, {self.failed} failed; 95% intervals"
 
 
-def bootstrap(result: FitResult, n: int = 1000, seed: Seed = None, n_jobs: int = 1) -> Bootstrap:
-    """Simulate `n` data sets from a converged fit over its own window, and refit each alike.
+def bootstrap(
+    result: MaximumLikelihood, n: int = 1000, seed: Seed = None, n_jobs: int = 1
+) -> Bootstrap:
+    """Simulate `n` data sets from a converged fit or tail, in its own windows, and refit each.
 
     Example:
         >>> import simlongevity as sl

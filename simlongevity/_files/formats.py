@@ -13,7 +13,7 @@ from simlongevity._version import __version__
 
 # A change that an older release would misread needs a new version here, a migration in
 # `require_format`, and a stored example in tests/data/formats.
-VERSIONS = {"model": 1, "runs": 1, "results": 1, "checkpoint": 1, "folder": 1}
+VERSIONS = {"model": 1, "runs": 1, "results": 1, "checkpoint": 1, "folder": 1, "experiment": 1}
 
 _LARGEST_JSON = 2**28  # bytes
 

@@ -4,6 +4,7 @@ from simlongevity._forecast.conditioning import (
     N_DRAWS,
     Sampled,
     conditioned_on,
+    counting_posterior,
     thinned_posterior,
     unrefuted,
 )
@@ -18,6 +19,7 @@ __all__ = [
     "Sensitivity",
     "age_text",
     "conditioned_on",
+    "counting_posterior",
     "distinct",
     "forecast_targets",
     "thinned_posterior",

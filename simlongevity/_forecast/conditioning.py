@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple, Protocol, runtime_checkable
+import math
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
 from analytic._core import Array, InputError
-from analytic._data import History, Register
-from analytic._distributions import ConditionedEnsemble, Ensemble, KnownState
+from analytic._data import History, Register, complete_age
+from analytic._distributions import ConditionedEnsemble, Ensemble
 from analytic._fitting import FitResult, LawDraws
 from analytic._model import Model
+from simlongevity._posterior import Posterior, posterior_quietly
 
 N_DRAWS = 1000  # of a posterior, that a forecast averages over
 
@@ -58,36 +60,16 @@ class Survivors(NamedTuple):
     refuted: int
 
 
-def first_date(data: History | Register) -> float:
-    """Return the date at which the data begin, in decimal years."""
-    return data.start if isinstance(data, Register) else float(data.t[0])
-
-
-def holder_age(data: History | Register) -> float | None:
-    """Return the age in years of the oldest person at the end of the data, if they show it."""
-    if isinstance(data, History):
-        return data.holder_age
-    living = data.ages[~data.dead]
-    return float(living.max()) if len(living) else None
-
-
 def conditioned_on(data: History | Register, ensemble: Ensemble) -> ConditionedEnsemble:
     """Return the ensemble, given the end of the data. Deaths alone say nothing of the living."""
-    age, entry_age = holder_age(data), ensemble.draws.entry_age
-    if age is not None:
-        return ConditionedEnsemble(
-            ensemble, KnownState(data.end, max(age, entry_age), age > entry_age)
-        )
-    if isinstance(data, Register) and data.lists_living:
-        return ConditionedEnsemble(ensemble, KnownState(data.end, max(data.min_age, entry_age)))
-    return ConditionedEnsemble(ensemble, KnownState(data.end))
+    return ConditionedEnsemble(ensemble, data.known_state(ensemble.draws.entry_age))
 
 
 def unrefuted(ensemble: Ensemble, *evidence: History | Register) -> Survivors:
     """Drop the draws under which somebody in the data could not have lived so long."""
     possible = np.ones(len(ensemble), dtype=bool)
     for data in evidence:
-        ages = data.ages if isinstance(data, Register) else np.append(data.y, data.holder_age)
+        ages = data.ages
         oldest = np.argsort(ages)[-_WITNESSES:]
         hazards = ensemble.draws.cumulative_hazard(ages[oldest], data.born[oldest])
         possible &= np.isfinite(hazards).all(axis=1)
@@ -108,6 +90,22 @@ def thinned_posterior(posterior: Sampled, n_draws: int = N_DRAWS) -> Ensemble:
     return posterior.ensemble.thinned(n_draws, key=rates.mean(axis=1))
 
 
+def counting_posterior(posterior: Any, age: float) -> Any:
+    """Return a posterior that counts people from an age: this one, unless it raised its onset.
+
+    A register's onset is raised for the sake of the oldest ages. The many who are younger are then
+    forecast from a second posterior, which begins at their age.
+    """
+    if not isinstance(posterior, Posterior) or "onset" in posterior.arguments:
+        return posterior
+    lowest = getattr(posterior.data, "min_age", math.inf)
+    if not lowest <= age < posterior.settings.get("onset", -math.inf):
+        return posterior
+    if complete_age(posterior.data) > age:  # type: ignore[arg-type]
+        return posterior
+    return posterior_quietly(posterior.data, seed=posterior.seed, onset=age, **posterior.arguments)
+
+
 def central_model(ensemble: Ensemble, data: History | Register) -> Model:
     """Return the draw whose rates of records, now and later, are nearest to the typical ones."""
     rates = _record_rates(ensemble, data)
@@ -118,6 +116,6 @@ def central_model(ensemble: Ensemble, data: History | Register) -> Model:
 
 def _record_rates(ensemble: Ensemble, data: History | Register) -> Array:
     """Return the log of those a year who reach the record, at some dates to come."""
-    dates = data.end + (data.end - first_date(data)) * _SPANS_AHEAD
+    dates = data.end + (data.end - data.start) * _SPANS_AHEAD
     ages = np.full(len(dates), data.record)
     return np.maximum(ensemble.draws.log_survivors(ages, dates - ages), -700.0)

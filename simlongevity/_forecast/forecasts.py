@@ -13,6 +13,7 @@ from analytic._core import Array, Tabular, number
 from analytic._data import History, Register
 from analytic._distributions import (
     TABLES,
+    ConditionedEnsemble,
     Distribution,
     Ensemble,
     OldestAges,
@@ -28,6 +29,8 @@ from simlongevity._forecast.conditioning import (
     Resampled,
     Sampled,
     central_model,
+    conditioned_on,
+    counting_posterior,
     thinned_posterior,
     unrefuted,
 )
@@ -73,6 +76,7 @@ class Forecast(Prediction, Tabular):
     ) -> None:
         self.years, age, self.confidence = targets.forecast_targets(history, years, age, confidence)
         self.bootstrap, self.posterior = replicates, posterior
+        self._younger: dict[float, ConditionedEnsemble] = {}
         self.period = targets.default_period(history)
         if posterior is not None:
             ensemble, self.refuted = unrefuted(thinned_posterior(posterior, n_draws), history)
@@ -167,7 +171,7 @@ class Forecast(Prediction, Tabular):
 
         The columns are year, age, median, low and high. The times are by default `years`.
         """
-        return self._counts(lambda t, age: numbers_alive(self._averaged, t, age), ages, years)
+        return self._counts(lambda t, age: numbers_alive(self._counting(age), t, age), ages, years)
 
     def deaths(
         self, ages: ArrayLike, years: ArrayLike | None = None, period: float | None = None
@@ -178,7 +182,7 @@ class Forecast(Prediction, Tabular):
         """
         length = self.period if period is None else number("period", period, above=0)
         return self._counts(
-            lambda t, age: numbers_dying(self._averaged, t, t + length, age), ages, years
+            lambda t, age: numbers_dying(self._counting(age), t, t + length, age), ages, years
         )
 
     def to_frame(self) -> pd.DataFrame:
@@ -231,6 +235,13 @@ class Forecast(Prediction, Tabular):
             highest = now + self.data.record / 2
         return np.union1d(targets.round_ages(now, highest), self.age)
 
+    def _counting(self, age: float, plug_in: bool = False) -> ConditionedEnsemble:
+        if number("age", age) not in self._younger and not plug_in:
+            other = counting_posterior(self.posterior, age)
+            if other is not self.posterior:
+                self._younger[age] = conditioned_on(self.data, thinned_posterior(other))
+        return (not plug_in and self._younger.get(age)) or super()._counting(age, plug_in)
+
     def _parts(self, values: Array) -> list[Array]:
         step = max(_CELLS_AT_ONCE // len(self.ensemble), 1)
         return [values[first : first + step] for first in range(0, len(values), step)]
@@ -252,6 +263,6 @@ class Forecast(Prediction, Tabular):
             (t, age, *law.ppf(self._levels))
             for age in targets.distinct("ages", ages)
             for part in self._parts(times)
-            for t, law in zip(part, laws(part, self._counted(age, everyone=True)), strict=True)
+            for t, law in zip(part, laws(part, float(age)), strict=True)
         ]
         return pd.DataFrame(rows, columns=["year", "age", *_ENDS])

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from analytic._core import InputError, number, whole, window
+from analytic._core import InputError, as_year, number, whole, window
 from analytic._data import History, Register
 from analytic._distributions import (
     ConditionedEnsemble,
@@ -24,7 +24,7 @@ from analytic._distributions import (
     remaining_reign,
 )
 from analytic._model import Model
-from simlongevity._forecast.conditioning import conditioned_on, holder_age
+from simlongevity._forecast.conditioning import conditioned_on
 from simlongevity._forecast.targets import age_ahead, later_times
 
 
@@ -40,7 +40,7 @@ class Prediction:
     ) -> None:
         self.data = self.history = data
         self.ensemble, self.model = ensemble, model
-        self.start, self.holder_age = data.end, holder_age(data)
+        self.start, self.holder_age = data.end, data.holder_age
         self._averaged = conditioned_on(data, ensemble)
         self.age = self._counted(age)
         # One model has exact laws, unless all that is known is an age that nobody has reached.
@@ -91,14 +91,17 @@ class Prediction:
     def number_alive(self, t: float, age: float, plug_in: bool = False) -> Count:
         """Return the distribution of the number alive at the later time `t`, aged `age` or over."""
         times = np.array([self._later("t", t)])
-        return numbers_alive(self._outlook(plug_in), times, self._counted(age, everyone=True))[0]
+        return numbers_alive(self._counting(age, plug_in), times, float(age))[0]
 
     def number_dying(self, start: float, end: float, age: float, plug_in: bool = False) -> Count:
         """Return the distribution of the number of deaths at `age` or over in a later period."""
         starts, ends = np.array([window(self._later("start", start), end)]).T
-        return numbers_dying(
-            self._outlook(plug_in), starts, ends, self._counted(age, everyone=True)
-        )[0]
+        return numbers_dying(self._counting(age, plug_in), starts, ends, float(age))[0]
+
+    def _counting(self, age: float, plug_in: bool = False) -> ConditionedEnsemble:
+        """Return the models by which everyone of an age or over is counted."""
+        self._counted(age, everyone=True)
+        return self._outlook(plug_in)
 
     @cached_property
     def _plugged_in(self) -> ConditionedEnsemble:
@@ -112,7 +115,7 @@ class Prediction:
         return self._has_exact_laws and (plug_in or is_alone)
 
     def _later(self, name: str, time: float) -> float:
-        return float(later_times(name, number(name, time), self.data)[0])
+        return float(later_times(name, as_year(name, time), self.data)[0])
 
     def _counted(self, age: float, everyone: bool = False) -> float:
         """Return an age that the models speak of or, for `everyone`, at which they miss nobody."""

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from analytic._core import InputError, Tabular, method_of
 from analytic._data import History, Register
+from analytic._life_tables import CountedBirths
 from simlongevity._forecast.forecasts import Forecast
 from simlongevity._posterior import Posterior, Priors, posterior_quietly
+from simlongevity._reading import REGIONS, aged_90
 from simlongevity._runtime import child_seed, in_order
 
 if TYPE_CHECKING:
@@ -77,7 +81,7 @@ def sensitivity(
         age: The age in years whose date to forecast; by default as in `forecast`.
         confidence: The level of the intervals.
         variants: For each label, the arguments of `posterior` to change. By default the
-            wandering model's main priors, each in turn, and its onset.
+            wandering model's main priors, each in turn, its onset, and its population.
         n_jobs: The number of processes; -1 for every core.
     """
     import pandas as pd
@@ -109,26 +113,46 @@ def _usual_variants(post: Posterior) -> dict[str, dict[str, Any]]:
             "as variants={'Faster ageing': {'b': 0.1}}"
         )
     onset, unit = post.settings["onset"], post.settings["unit"]
+    walk, drift = (("cohort_" if post.population else "") + name for name in ("walk", "drift_sd"))
     changes: dict[str, dict[str, float]] = {
-        "Trend wanders half as much": {"walk": priors.walk / 2},
-        "Trend wanders twice as much": {"walk": priors.walk * 2},
-        "Drift's prior half as wide": {"drift_sd": priors.drift_sd / 2},
-        "Drift's prior twice as wide": {"drift_sd": priors.drift_sd * 2},
-        "Hazard is a plateau": {"rising": 0.0},
-        "Hazard rises": {"rising": 1.0},
-        "Knots twice as far apart": {"spacing": post.settings["spacing"] * 2},
+        "Trend wanders half as much": {walk: getattr(priors, walk) / 2},
+        "Trend wanders twice as much": {walk: getattr(priors, walk) * 2},
+        "Drift's prior half as wide": {drift: getattr(priors, drift) / 2},
+        "Drift's prior twice as wide": {drift: getattr(priors, drift) * 2},
     }
+    if "rising" in post.values:
+        changes |= {"Hazard is a plateau": {"rising": 0.0}, "Hazard rises": {"rising": 1.0}}
+    changes["Knots twice as far apart"] = {"spacing": post.settings["spacing"] * 2}
     # A register's default onset depends on the priors, and only one thing may change at a time.
-    held = {"onset": onset} if isinstance(post.data, Register) else {}
+    is_list = post.data.design.min_age is None
+    held = {} if is_list else {"onset": onset}
     variants: dict[str, dict[str, Any]] = {
         label: {"priors": replace(priors, **change), **held} for label, change in changes.items()
     }
     # Nothing is known below a register's lowest age, or below the age at which a list is cut off.
-    complete_below = not isinstance(post.data, Register) and post.ensemble.draws.entry_age == onset
+    complete_below = is_list and post.ensemble.draws.entry_age == onset
     lower = complete_below and onset - 2 * unit > (post.arguments.get("min_lifespan") or 0)
     for other in (onset - 2 * unit if lower else onset + unit, onset + 2 * unit):
         variants[f"Onset at {other:.4g}, not {onset:.4g}"] = {"onset": other}
+    for label, population in _other_populations(post):
+        variants[label] = {"population": population, **held}
     return variants
+
+
+def _other_populations(post: Posterior) -> Iterator[tuple[str, CountedBirths | None]]:
+    people = post.population
+    if people is None:
+        return
+    later = np.greater(people.dates, post.data.end)
+    for label, factor in (("halved", 0.5), ("doubled", 2.0)) if later.any() else ():
+        counts = tuple(np.where(later, factor, 1.0) * people.counts)
+        yield f"Projected counts {label}", replace(people, counts=counts)
+    bundled = {region: aged_90(region, people.sex or None) for region in REGIONS}
+    if people in bundled.values():
+        for region, other in bundled.items():
+            if other != people:
+                yield f"Population: {region}", other
+    yield "No counts of cohorts: the free walk", None
 
 
 def _variant(

@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic._core import Array, InputError, number, numbers, round_up
-from analytic._data import History, Register
-from simlongevity._forecast.conditioning import first_date, holder_age
+from analytic._core import Array, InputError, as_years, number, numbers, round_up
+from analytic._data import History, Register, require_data
 
 _MOST_VALUES = 1000
 _LONG = 20  # years: data or lives that are longer are forecast by calendar year
@@ -33,11 +32,7 @@ def forecast_targets(
     confidence: float = 0.9,
 ) -> Targets:
     """Check the arguments of `forecast` against the data, and fill in their defaults."""
-    if not isinstance(data, History | Register):
-        raise InputError(
-            f"history must be a History or a Register, not {type(data).__name__}; read_history "
-            "and read_register make them from a file or a table"
-        )
+    require_data("history", data)
     if not len(data):
         raise InputError(f"there is nothing to forecast from: {data.title()}")
     return Targets(
@@ -57,7 +52,7 @@ def distinct(name: str, values: ArrayLike) -> Array:
 
 def later_times(name: str, values: ArrayLike, data: History | Register) -> Array:
     """Return times in order, none of which is before the end of the data."""
-    times = distinct(name, values)
+    times = distinct(name, as_years(name, values))
     if times[0] < data.end:
         kind = type(data).__name__.lower()
         raise InputError(f"the year {times[0]:g} is before the end of the {kind}, {data.end:.2f}")
@@ -66,7 +61,7 @@ def later_times(name: str, values: ArrayLike, data: History | Register) -> Array
 
 def age_ahead(age: float, data: History | Register) -> float:
     """Return an age that the current holder, if there is one, has yet to reach."""
-    age, now = number("age", age), holder_age(data)
+    age, now = number("age", age), data.holder_age
     if now is not None and age <= now:
         raise InputError(f"age = {age:g} is already reached: the holder is {age_text(now)}")
     return age
@@ -98,15 +93,15 @@ def default_period(data: History | Register) -> float:
 
 
 def _default_years(data: History | Register) -> Array:
-    span = data.end - first_date(data)
-    if span >= _LONG or (isinstance(data, Register) and data.record >= _LONG):
+    span = data.end - data.start
+    if span >= _LONG or (data.design.min_age is not None and data.record >= _LONG):
         return math.floor(data.end) + np.arange(1.0, 51)
     return data.end + (span or 1.0) * np.arange(1, 21) / 20
 
 
 def _default_age(data: History | Register) -> float:
     record = data.record
-    if record != holder_age(data):
+    if record != data.holder_age:
         return record
     unit = min(10.0 ** (math.floor(math.log10(record)) - 1), 1.0)
     return (math.floor(record / unit) + 1) * unit

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from inspect import signature
 from typing import Any, NamedTuple
@@ -20,23 +20,29 @@ from analytic._core import (
     round_up,
     whole,
 )
-from analytic._data import History, Register
-from analytic._distributions import Ensemble
+from analytic._data import History, Lifetimes, Register, require_data
 from analytic._fitting import LAWS, fit, fit_quietly
-from analytic._model import Draws
+from analytic._laws import TAIL_LAWS, tail_family_of
+from analytic._life_tables import CountedBirths
+from analytic._model import Draws, Ensemble
 from simlongevity._posterior import laws, wandering
 from simlongevity._posterior.cautions import wandering_cautions
+from simlongevity._posterior.hazards import FamilyHazard, GompertzHazard, Hazard
 from simlongevity._posterior.knots import choose_knots
 from simlongevity._posterior.priors import Priors
-from simlongevity._posterior.result import Posterior, PosteriorWarning
+from simlongevity._posterior.result import OnsetWarning, Posterior, PosteriorWarning
 from simlongevity._posterior.sampler import LEAST_ESS, Sample, sample
 from simlongevity._posterior.sufficient_statistics import statistics
+from simlongevity._posterior.tail_data import further_lives
+from simlongevity._posterior.trends import trend_of
 from simlongevity._posterior.weights import resample
-from simlongevity._runtime import choose_seed, generator, require_memory
+from simlongevity._runtime import Seed, choose_seed, generator, require_memory
 
 WANDERING = "wandering"
 
-_WANDERING_ARGUMENTS = ("onset", "min_lifespan", "entry_age")
+_LAYOUT_ARGUMENTS = ("onset", "min_lifespan", "entry_age", "population")
+_WANDERING_ARGUMENTS = (*_LAYOUT_ARGUMENTS, "tail_data", "tail", "tail_priors")
+_CHECKED_DRAWS = 200
 _BYTES_A_DRAW = 4000
 _DEATHS_ABOVE_AN_ONSET = 100  # the fewest, for one that is raised
 _PILOT_DRAWS = 1000
@@ -55,23 +61,28 @@ class _Drawn(NamedTuple):
     faults: list[str]
     cautions: list[str]
     warnings: list[DataWarning]
+    tail_priors: Mapping[str, Any]
 
 
 def posterior(
     data: History | Register,
     law: Any = WANDERING,
     *,
-    seed: int | None = None,
+    seed: Seed = None,
     n: int = 4000,
     priors: Priors | Mapping[str, Any] | None = None,
     refine: bool = True,
+    population: CountedBirths | None = None,
+    tail_data: Sequence[Register | Lifetimes] | None = None,
     **arguments: Any,
 ) -> Posterior:
     """Return the posterior distribution of a model, by adaptive importance sampling.
 
     In the wandering model, the log of the number who reach an onset age is a random walk with
     drift across cohorts, and the hazard from there is a plateau or rises as Gompertz's does. It
-    needs no births, so it serves any population on any scale of time.
+    needs no births, so it serves any population on any scale of time. But nothing holds that
+    number down. Given a `population`, it is each cohort's count times ``exp(-exp(k))``, and k is
+    the walk: Lee and Carter's model of mortality from the count to the onset.
 
     Args:
         data: A history, or a register, which gets the Poisson likelihood.
@@ -83,15 +94,22 @@ def posterior(
             distributions. The rest are flat on the scale, and in the range, that `fit` searches.
         refine: Whether to try again, with richer proposals and up to five times the draws, while
             the weights cannot be trusted.
+        population: Counts of the same people at one age below the onset, from `read_population`
+            or `aged_90`. They may go on into the future.
+        tail_data: Other registers or lifetimes, whose people are taken to have the same hazard
+            above the onset. Anyone who is in the data too counts once.
         **arguments: For the wandering model: `onset`, the age in years from which the hazard is
             modelled; and `min_lifespan` and `entry_age`, as in `Model`. The onset is by default a
             little below a history's youngest accession, or the age from which a register looks
             complete. If a register's record belies the hazard from there, it is raised to where
-            the hazard looks level. For another law, the arguments of `fit`.
+            the hazard looks level. `tail` is any law of `fit_tail`, in place of the usual hazard,
+            and `tail_priors` are SciPy's frozen distributions for its parameters. For another
+            law, the arguments of `fit`.
 
     Warns:
         PosteriorWarning: If the result is not ``reliable``; `forecast` then refuses it.
         OnsetWarning: If a register's record does not suit the hazard fitted from the onset.
+        PopulationWarning: If the counts cover too few of the data's cohorts, or cannot be theirs.
         BirthsWarning: As `fit` does.
 
     Example:
@@ -100,6 +118,7 @@ def posterior(
         >>> post.reliable, round(post.summary()["drift"]["median"], 1)
         (True, 0.1)
     """
+    arguments |= {"population": population, "tail_data": tail_data}
     result = posterior_quietly(data, law, seed=seed, n=n, priors=priors, refine=refine, **arguments)
     for warning in result.warnings:
         warnings.warn(warning, stacklevel=2)
@@ -112,20 +131,19 @@ def posterior_quietly(
     data: History | Register,
     law: Any = WANDERING,
     *,
-    seed: int | None = None,
+    seed: Seed = None,
     n: int = 4000,
     priors: Priors | Mapping[str, Any] | None = None,
     refine: bool = True,
     **arguments: Any,
 ) -> Posterior:
     """Do as `posterior` does, but leave the warnings in the result."""
-    if not isinstance(data, History | Register):
-        raise InputError(
-            f"data must be a History or a Register, not {type(data).__name__}; read_history and "
-            "read_register make them from a file or a table"
-        )
+    require_data("data", data)
+    arguments = {
+        k: v for k, v in arguments.items() if v is not None or k not in _WANDERING_ARGUMENTS
+    }
     if isinstance(law, str):
-        one_of("law", law, [WANDERING, *LAWS])
+        one_of("law", law, [WANDERING, *LAWS | TAIL_LAWS])
     seed, n = choose_seed(seed), whole("n", n, at_least=LEAST_ESS)
     require_memory(
         n * _BYTES_A_DRAW, f"n = {n:,} draws", "A few thousand are nearly always enough."
@@ -134,7 +152,7 @@ def posterior_quietly(
     reasons: list[str] = []
     if isinstance(law, str) and law == WANDERING:
         chosen, onset = as_priors(priors), arguments.get("onset")
-        if isinstance(data, Register) and onset is None:
+        if isinstance(data, Register) and onset is None and "tail" not in arguments:
             onset, reasons = _level_onset(data, chosen, arguments)
         drawn = _of_wandering(data, chosen, arguments | {"onset": onset}, n, rng, refine)
     else:
@@ -157,6 +175,7 @@ def posterior_quietly(
         seed=seed,
         rows=resample(drawn.sample.weights, n, rng),
         arguments={"law": law, "priors": priors, **arguments},
+        tail_priors=drawn.tail_priors,
     )
 
 
@@ -187,14 +206,38 @@ def _of_wandering(
                 f"the wandering model takes {', '.join(_WANDERING_ARGUMENTS)}, not {name}: it "
                 "needs no births and holds no parameter. For one of fit's laws, give law="
             )
-    layout = choose_knots(data, priors, **arguments)
-    sums = statistics(data, layout)
-    drawn = sample(wandering.branches(sums, priors), n, rng, refine)
-    draws, values = wandering.models(layout, drawn.values, rng)
-    settings = {"onset": layout.onset, "unit": layout.unit, "spacing": layout.spacing}
-    cautions, found = wandering_cautions(data, sums, drawn, rng)
-    meanings = wandering.PARAMETERS
-    return _Drawn(WANDERING, drawn, draws, values, meanings, priors, settings, [], cautions, found)
+    layout, modelled = choose_knots(
+        data, priors, **{name: arguments[name] for name in _LAYOUT_ARGUMENTS if name in arguments}
+    )
+    sums, trend = statistics(modelled, layout), trend_of(layout, priors)
+    further, sentences = further_lives(arguments.get("tail_data"), modelled, layout.onset)
+    hazard: Hazard = GompertzHazard(sums, priors, further)
+    if "tail" in arguments:
+        family = tail_family_of(arguments["tail"])
+        hazard = FamilyHazard(sums, family, arguments.get("tail_priors", {}), further)
+    elif "tail_priors" in arguments:
+        raise InputError("tail_priors go with tail=; the usual hazard's are among the priors")
+    drawn = sample(wandering.branches(sums, trend, hazard), n, rng, refine)
+    values = wandering.split_values(drawn.values, layout)
+    draws, named = wandering.models(layout, trend, values, hazard.tails(values.hazard), rng)
+    some = resample(drawn.weights, _CHECKED_DRAWS, rng)
+    cautions, found = wandering_cautions(
+        data, sums, trend.path(values.walk[some]), draws.tails.take(some)
+    )
+    meanings = wandering.FREE_WALK if layout.sizes is None else wandering.COUNTED_COHORTS
+    return _Drawn(
+        WANDERING,
+        drawn,
+        draws,
+        named | hazard.named(values.hazard),
+        {**meanings, **hazard.meanings},
+        priors,
+        {"onset": layout.onset, "unit": layout.unit, "spacing": layout.spacing},
+        [],
+        cautions + sentences,
+        found,
+        getattr(hazard, "priors", {}),
+    )
 
 
 def _level_onset(
@@ -212,19 +255,23 @@ def _level_onset(
         return _of_wandering(data, priors, given, _PILOT_DRAWS, generator(0), refine=True)
 
     drawn = usual = pilot(None)
-    while usual.warnings:
+    while _belies_record(usual):
         step = round_up(drawn.settings["unit"] / 2)
         onset = step * (math.floor(drawn.settings["onset"] / step + 1e-9) + 1)
         if np.count_nonzero(data.dead & (data.ages >= onset)) < _DEATHS_ABOVE_AN_ONSET:
             break
         drawn = pilot(onset)
-        if not drawn.warnings and drawn.sample.weights @ drawn.values["rising"] < 0.5:
+        if not _belies_record(drawn) and drawn.sample.weights @ drawn.values["rising"] < 0.5:
             reason = (
                 f"The hazard fitted from the age of {usual.settings['onset']:.5g} does not suit "
                 f"the record, so the model begins at {onset:.5g}, where the hazard looks level."
             )
             return onset, [reason]
     return None, []
+
+
+def _belies_record(drawn: _Drawn) -> bool:
+    return any(isinstance(warning, OnsetWarning) for warning in drawn.warnings)
 
 
 def _of_law(
@@ -255,4 +302,5 @@ def _of_law(
         faults or laws.unconfined(best, priors, drawn),
         best.cautions[len(best.warnings) :],
         [warning for warning in best.warnings if isinstance(warning, BirthsWarning)],
+        {},
     )

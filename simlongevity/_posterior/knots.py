@@ -15,6 +15,8 @@ from analytic._data import (
     complete_age,
     observations_of,
 )
+from analytic._life_tables import CountedBirths
+from simlongevity._posterior.cohorts import CohortSizes
 from simlongevity._posterior.priors import Priors
 
 _LEAST_DEATHS = 3
@@ -37,6 +39,8 @@ class Layout:
         spacing: Units between knots.
         last_cohort: The date of birth of those who reach the onset as the data end: a knot.
         pieces: How many spacings the knots reach back from there.
+        panel: The widest panel of quadrature, in units.
+        sizes: The cohorts' sizes, if they have been counted.
     """
 
     onset: float
@@ -45,6 +49,8 @@ class Layout:
     spacing: float
     last_cohort: float
     pieces: int
+    panel: float = 1.0
+    sizes: CohortSizes | None = None
 
     @property
     def past(self) -> Array:
@@ -81,10 +87,14 @@ def choose_knots(
     onset: float | None = None,
     min_lifespan: float | None = None,
     entry_age: float = 0.0,
-) -> Layout:
-    """Return the layout for some data. An onset or a cut-off that is given overrules theirs."""
+    population: CountedBirths | None = None,
+) -> tuple[Layout, History | Register]:
+    """Return the layout for some data, and the part of them that it models.
+
+    An onset or a cut-off that is given overrules theirs.
+    """
     entry_age = number("entry_age", entry_age, at_least=0)
-    lowest = max(entry_age, data.min_age if isinstance(data, Register) else 0.0)
+    lowest = max(entry_age, getattr(data, "min_age", 0.0))
     if min_lifespan is not None:
         min_lifespan = number("min_lifespan", min_lifespan, at_least=entry_age)
         lowest = max(lowest, min_lifespan)
@@ -95,7 +105,7 @@ def choose_knots(
         data = data.above(onset)
         _require_deaths(int(data.dead.sum()), onset)
         unit = priors.unit or _checked_unit((data.ages - onset).sum() / data.dead.sum())
-        first, spacing = data.start - data.record - 4 * unit, priors.spacing or 1.0
+        first, spacing, panel = data.start - data.record - 4 * unit, priors.spacing or 1.0, 0.34
     else:
         _require_deaths(len(data), None)
         observations_of([data], "conditional").check_ages(entry_age, min_lifespan)
@@ -105,11 +115,12 @@ def choose_knots(
         _check_onset(data, onset)
         if data.z.min() > onset > _cut_off(data, min_lifespan):
             entry_age = onset
-        first, spacing = data.born[1], priors.spacing or 4.0
+        first, spacing, panel = data.born[1], priors.spacing or 4.0, 1.0
     span = max((data.end - onset - first) / unit, spacing)
     spacing = max(spacing, span / MOST_PIECES)
     pieces = math.ceil(span / spacing - 1e-9)
-    return Layout(onset, entry_age, unit, spacing, data.end - onset, pieces)
+    sizes = None if population is None else CohortSizes.of(population, onset)
+    return Layout(onset, entry_age, unit, spacing, data.end - onset, pieces, panel, sizes), data
 
 
 def reigns(history: History) -> tuple[Array, Array]:

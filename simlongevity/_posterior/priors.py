@@ -24,6 +24,10 @@ _RULES: dict[str, tuple[dict[str, float], str]] = {
     "arrivals_spread": (_POSITIVE, "the standard deviation of their log"),
     "spacing": (_POSITIVE, "units between the walk's knots"),
     "unit": (_POSITIVE, "the unit of time, in years"),
+    "cohort_walk": ({"at_least": 0}, "with a population: as walk, per √year"),
+    "cohort_drift_sd": (_POSITIVE, "with a population: as drift_sd, per year, about 0"),
+    "cohort_hazard": (_POSITIVE, "with a population: median of the last cumulative hazard"),
+    "cohort_hazard_spread": (_POSITIVE, "the standard deviation of its log"),
 }
 
 
@@ -48,6 +52,11 @@ class Priors(Tabular):
         spacing: Units between the walk's knots; by default 4 for a history and 1 for a register.
             It is widened where the data would span more than 60 knots.
         unit: The unit in years, if the data are not to set it.
+        cohort_walk, cohort_drift_sd: With a population, what wanders is the log of each cohort's
+            cumulative hazard from its count to the onset. These then take the place of `walk` and
+            `drift_sd`. They are in years, not units, and the drift's mean is 0.
+        cohort_hazard, cohort_hazard_spread: That cumulative hazard is log-normal for the last
+            cohort. These take the place of `arrivals` and its spread.
 
     Example:
         >>> import simlongevity as sl
@@ -68,6 +77,10 @@ class Priors(Tabular):
     arrivals_spread: float = 10.0
     spacing: float | None = None
     unit: float | None = None
+    cohort_walk: float = 0.03
+    cohort_drift_sd: float = 0.01
+    cohort_hazard: float = 5.0
+    cohort_hazard_spread: float = 1.5
 
     def __post_init__(self) -> None:
         for field in fields(self):

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from analytic._core import Array, DataWarning, Index, Tabular, number, whole
+from analytic._core import Array, DataWarning, Index, Result, Rows, number, one_of, whole
 from analytic._data import History, Register
-from analytic._distributions import Ensemble
-from analytic._model import Model
+from analytic._life_tables import CountedBirths
+from analytic._model import Ensemble, Model
 from simlongevity._posterior.laws import describe_prior
 from simlongevity._posterior.priors import Priors
 from simlongevity._posterior.weights import effective_size, quantiles
@@ -29,8 +29,21 @@ class OnsetWarning(DataWarning):
     """The wandering model's hazard, fitted from its onset, does not suit the highest ages."""
 
 
+class PopulationWarning(DataWarning):
+    """The counted cohorts cover too few of the data's people, or are of another population."""
+
+
+class _Summary(dict):
+    """Rows by parameter, which print as the posterior does."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Posterior(Tabular):
+class Posterior(Result):
     """What the data and the priors say of a model. `posterior` makes one; `forecast` takes it.
 
     Attributes:
@@ -50,6 +63,7 @@ class Posterior(Tabular):
         seed: The seed.
         rows: The member of `ensemble` that each row of `draws` is.
         arguments: The law, the priors and the other arguments, as `posterior` was given them.
+        tail_priors: The priors of a `tail` that was given, by parameter.
     """
 
     data: History | Register
@@ -68,9 +82,12 @@ class Posterior(Tabular):
     seed: int
     rows: Index
     arguments: Mapping[str, Any]
+    tail_priors: Mapping[str, Any] = field(default_factory=dict)
 
-    def __repr__(self) -> str:
-        return str(self)
+    @property
+    def population(self) -> CountedBirths | None:
+        """The counts that gave the cohorts' sizes, if any did."""
+        return self.arguments.get("population")
 
     @property
     def ess(self) -> float:
@@ -108,41 +125,56 @@ class Posterior(Tabular):
 
     sensitivity: ClassVar[Callable[..., Any]]  # attached by `_forecast`
 
-    def summary(self, confidence: float = 0.9) -> dict[str, dict[str, float]]:
-        """Return each parameter's mean, sd, median, and the low and high ends of an interval."""
+    def interval(self, name: str, confidence: float = 0.9) -> tuple[float, float]:
+        """Return the central credible interval of a parameter."""
+        one_of("name", name, self.values)
         tail = (1 - number("confidence", confidence, above=0, below=1)) / 2
-        weights, found = self.ensemble.weights, {}
+        low, high = quantiles(self.values[name], self.ensemble.weights, [tail, 1 - tail]).tolist()
+        return low, high
+
+    def summary(self, confidence: float = 0.9) -> dict[str, dict[str, float]]:
+        """Return each parameter's mean, sd, median and interval (low, high), by name, to print.
+
+        As in other results there are also estimate and stderr, which are the median and the sd.
+        """
+        rows = _Summary(self._rows(confidence))
+        rows.text = str(self)
+        return rows
+
+    def _rows(self, confidence: float) -> Rows:
+        weights, rows = self.ensemble.weights, {}
         for name, column in self.values.items():
-            mean = float(weights @ column)
-            low, median, high = quantiles(column, weights, [tail, 0.5, 1 - tail]).tolist()
+            mean, median = float(weights @ column), float(quantiles(column, weights, 0.5))
             with np.errstate(over="ignore"):
                 sd = float(np.sqrt(weights @ (column - mean) ** 2))
-            found[name] = {"mean": mean, "sd": sd, "low": low, "median": median, "high": high}
-        return found
+            low, high = self.interval(name, confidence)
+            spread = {"mean": mean, "sd": sd, "low": low, "median": median, "high": high}
+            rows[name] = spread | {"estimate": median, "stderr": sd}
+        return rows
 
     def to_frame(self, confidence: float = 0.9) -> pd.DataFrame:
         """Return `summary` with a row for each parameter, and its unit and meaning."""
-        import pandas as pd
-
-        frame = pd.DataFrame.from_dict(self.summary(confidence), orient="index")
+        frame = super().to_frame(confidence)
         frame["unit"], frame["meaning"] = zip(*map(self.meanings.get, frame.index), strict=True)
-        return frame.rename_axis("parameter")
+        return frame
 
     def preview(self) -> pd.DataFrame:
         """Return the table without the meanings."""
-        return self.to_frame().drop(columns="meaning")
+        return self.to_frame().drop(columns=["meaning", "estimate", "stderr"])
 
     def to_dict(self, confidence: float = 0.9) -> dict[str, Any]:
         """Return the summary, the priors and the diagnostics as plain data."""
+        return super().to_dict(confidence)
+
+    def _details(self) -> dict[str, Any]:
         if isinstance(self.priors, Priors):
             priors = self.priors.to_dict()
         else:
             priors = {name: describe_prior(prior) for name, prior in self.priors.items()}
         return {
             "law": self.law,
-            "confidence": confidence,
-            "parameters": self.summary(confidence),
-            "priors": priors,
+            "population": self.population and self.population.title(),
+            "priors": priors | {k: describe_prior(prior) for k, prior in self.tail_priors.items()},
             "settings": dict(self.settings),
             "draws": self.proposed,
             "ess": self.ess,
@@ -159,4 +191,5 @@ class Posterior(Tabular):
         held = ", ".join(f"{name} {value:.5g}" for name, value in self.settings.items())
         model = f"{self.law} model ({held})" if held else f"{self.law} model"
         head = f"Posterior of the {model}, with 90% intervals"
-        return "\n".join([head, f"From {self.data.title()}", self.message, *self.cautions])
+        counts = f", and {self.population.title()}" if self.population else ""
+        return "\n".join([head, f"From {self.data.title()}{counts}", self.message, *self.cautions])

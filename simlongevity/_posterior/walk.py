@@ -1,10 +1,11 @@
 """Draws of the walk and its drift, given the hazard and the walk's standard deviation.
 
 The log posterior of the path is concave and its curvature is tridiagonal, so each hazard gets a
-normal approximation of its own for little work. The path's height is not approximated: given its
-shape, the expected number of people is gamma distributed.
+normal approximation of its own for little work. The path's height is not taken as normal: given its
+shape, the expected number of people is gamma distributed. With counted cohorts both hold only
+nearly, and the weights make up for it.
 
-A path is written ``drift * knots + wander``. Arrays have a column for each draw, and time is in
+A walk is written ``drift * knots + wander``. Arrays have a column for each draw, and time is in
 the layout's units.
 """
 
@@ -16,8 +17,8 @@ from typing import NamedTuple
 import numpy as np
 
 from analytic._core import Array
-from simlongevity._posterior.priors import Priors
 from simlongevity._posterior.sufficient_statistics import SufficientStatistics, locate
+from simlongevity._posterior.trends import Trend
 
 _FEWEST_CELLS = 4  # between two knots, in the grid on which Newton's method sees the exposure
 _MOST_STEPS = 25
@@ -29,7 +30,7 @@ _LOG_2PI = math.log(2 * math.pi)
 class Paths(NamedTuple):
     """Drawn paths, with the log of prior times likelihood over the density they were drawn from."""
 
-    log_rates: Array
+    walk: Array
     drift: Array
     log_weight: Array
 
@@ -43,12 +44,12 @@ class _Curvature:
     """
 
     def __init__(
-        self, diagonal: Array, beside: Array, stiffness: Array, knots: Array, priors: Priors
+        self, diagonal: Array, beside: Array, stiffness: Array, knots: Array, trend: Trend
     ) -> None:
         self._diagonal, self._beside = diagonal, beside
         self.pivots, lower = diagonal + 2 * stiffness, beside - stiffness
         self.pivots[0] -= stiffness
-        self.pivots[-1] += priors.arrivals_spread**-2 - stiffness
+        self.pivots[-1] += trend.last_sd**-2 - stiffness
         self._ratios = np.empty_like(lower)
         for k in range(len(lower)):
             self._ratios[k] = lower[k] / self.pivots[k]
@@ -56,7 +57,7 @@ class _Curvature:
         self._coupling = self.of_likelihood(knots[:, None])
         self._response = self._solve_wander(self._coupling)
         left_over = (self._coupling * (knots[:, None] - self._response)).sum(axis=0)
-        self.drift_precision = left_over + priors.drift_sd**-2
+        self.drift_precision = left_over + trend.drift_sd**-2
 
     def of_likelihood(self, path: Array) -> Array:
         """Return the likelihood's curvature times a path."""
@@ -94,8 +95,8 @@ class _Curvature:
 class Walk:
     """The walk's part of the posterior, for one data set."""
 
-    def __init__(self, statistics: SufficientStatistics, priors: Priors) -> None:
-        self._statistics, self._priors, self._knots = statistics, priors, statistics.layout.past
+    def __init__(self, statistics: SufficientStatistics, trend: Trend) -> None:
+        self._statistics, self._trend, self._knots = statistics, trend, statistics.layout.past
         self._people = float(statistics.counts.sum())
         # Newton's method only shapes the proposal, so it may see the exposure on a coarse grid.
         # The error is as 1/cells², and must stay below the noise of the counts, 1/√people.
@@ -110,50 +111,66 @@ class Walk:
 
     def draw(self, exposure: Array, sd: Array, rng: np.random.Generator) -> Paths:
         """Return a path for each column of `exposure` and standard deviation of the walk."""
-        priors, knots, people = self._priors, self._knots[:, None], self._people
+        trend, knots, people = self._trend, self._knots[:, None], self._people
         stiffness = 1 / (sd**2 * self._statistics.layout.spacing)
         wander, drift, curvature = self._mode(exposure, stiffness)
         wander_step, drift_step, log_density = curvature.draw(rng)
 
         # Take the height's normal density out of the proposal, and put its gamma density in.
         pull = curvature.of_likelihood(np.ones_like(knots))
-        precision = pull.sum(axis=0) + priors.arrivals_spread**-2
+        precision = pull.sum(axis=0) + trend.last_sd**-2
         offset = (pull * (wander_step + drift_step * knots)).sum(axis=0)
-        offset += wander_step[-1] / priors.arrivals_spread**2
+        offset += wander_step[-1] / trend.last_sd**2
         log_density -= (np.log(precision) - _LOG_2PI - offset**2 / precision) / 2
-        wander, drift = wander + wander_step, drift + drift_step
+        wander, drift = wander + wander_step - offset / precision, drift + drift_step
         expected = rng.gamma(people, size=len(sd))
         log_density += people * np.log(expected) - expected - math.lgamma(people)
-        rates = np.exp(self._shares @ (wander + drift * knots))
-        wander += np.log(expected / np.einsum("ij,ij->j", rates, exposure))
-
-        path = wander + drift * knots
+        walk = wander + drift * knots
+        lever = self._lever(walk)
+        wander += np.log(expected / self._total(walk, exposure)) / lever
+        walk = wander + drift * knots
+        if trend.slope(walk) is not None:
+            log_density += np.log(np.abs(lever))
+            expected = self._total(walk, exposure)
         log_prior = (
             log_normal(np.diff(wander, axis=0), 0.0, stiffness**-0.5).sum(axis=0)
-            + log_normal(wander[-1], math.log(priors.arrivals), priors.arrivals_spread)
-            + log_normal(drift, priors.drift_mean, priors.drift_sd)
+            + log_normal(wander[-1], trend.last_mean, trend.last_sd)
+            + log_normal(drift, trend.drift_mean, trend.drift_sd)
         )
-        return Paths(
-            path, drift, self._statistics.counts @ path - expected + log_prior - log_density
-        )
+        log_likelihood = self._statistics.counts @ trend.path(walk) - expected
+        return Paths(walk, drift, log_likelihood + log_prior - log_density)
+
+    def _total(self, walk: Array, exposure: Array) -> Array:
+        """Return the expected number of people in the data."""
+        return np.einsum("ij,ij->j", np.exp(self._shares @ self._trend.path(walk)), exposure)
+
+    def _lever(self, walk: Array) -> Array | float:
+        """Return about how far the log of that number moves with the walk's height."""
+        slope = self._trend.slope(walk)
+        return 1.0 if slope is None else self._statistics.counts @ slope / self._people
 
     def _mode(self, exposure: Array, stiffness: Array) -> tuple[Array, Array, _Curvature]:
         """Return the most probable wander and drift, and the curvature there."""
-        priors, knots, counts = self._priors, self._knots[:, None], self._statistics.counts[:, None]
+        trend, knots, counts = self._trend, self._knots[:, None], self._statistics.counts[:, None]
         coarse = (self._gather @ exposure).reshape(len(knots) - 1, -1, exposure.shape[1])
         wander, drift = self._smoothed_rates(coarse, stiffness)
         for _ in range(_MOST_STEPS):
-            expected, diagonal, beside = _expected(coarse, wander + drift * knots)
-            curvature = _Curvature(diagonal, beside, stiffness, self._knots, priors)
-            for_wander = counts - expected
-            for_drift = self._knots @ for_wander - (drift - priors.drift_mean) / priors.drift_sd**2
+            walk = wander + drift * knots
+            expected, diagonal, beside = _expected(coarse, trend.path(walk))
+            for_wander, slope = counts - expected, trend.slope(walk)
+            if slope is not None:
+                for_wander, diagonal = for_wander * slope, diagonal * slope**2
+                beside = beside * slope[:-1] * slope[1:]
+            curvature = _Curvature(diagonal, beside, stiffness, self._knots, trend)
+            for_drift = self._knots @ for_wander - (drift - trend.drift_mean) / trend.drift_sd**2
             tension = stiffness * np.diff(wander, axis=0)
             for_wander[:-1] += tension
             for_wander[1:] -= tension
-            for_wander[-1] -= (wander[-1] - math.log(priors.arrivals)) / priors.arrivals_spread**2
+            for_wander[-1] -= (wander[-1] - trend.last_mean) / trend.last_sd**2
             wander_step, drift_step = curvature.solve(for_wander, for_drift)
             gain = (wander_step * for_wander).sum(axis=0) + drift_step * for_drift
-            rise = (wander_step + drift_step * knots).max(axis=0)
+            step = wander_step + drift_step * knots
+            rise = (step if slope is None else np.abs(step) * np.maximum(-slope, 3)).max(axis=0)
             damping = _LONGEST_STEP / np.maximum(rise, _LONGEST_STEP)
             wander, drift = wander + damping * wander_step, drift + damping * drift_step
             if np.mean(gain > _CLOSE) < 0.02:  # the stragglers are hazards that the data rule out
@@ -162,16 +179,21 @@ class Walk:
 
     def _smoothed_rates(self, coarse: Array, stiffness: Array) -> tuple[Array, Array]:
         """Return a start: the log of each knot's count over its exposure, smoothed by the prior."""
-        priors, counts = self._priors, np.maximum(self._statistics.counts[:, None], 0.0)
+        trend, counts = self._trend, np.maximum(self._statistics.counts[:, None], 0.0)
         exposure, _, beside = _expected(coarse, np.zeros((len(counts), 1)))
         weights = np.where(exposure > 0, counts, 0.0)
-        pulls = np.where(weights > 0, weights * np.log(weights / exposure), 0.0)
-        curvature = _Curvature(weights, np.zeros_like(beside), stiffness, self._knots, priors)
-        for_drift = self._knots @ pulls + priors.drift_mean / priors.drift_sd**2
-        pulls[-1] += math.log(priors.arrivals) / priors.arrivals_spread**2
+        crude = trend.guess(np.where(weights > 0, np.log(weights / exposure), 0.0))
+        if (slope := trend.slope(crude)) is not None:
+            weights = weights * slope**2
+        pulls = weights * crude
+        curvature = _Curvature(weights, np.zeros_like(beside), stiffness, self._knots, trend)
+        for_drift = self._knots @ pulls + trend.drift_mean / trend.drift_sd**2
+        pulls[-1] += trend.last_mean / trend.last_sd**2
         wander, drift = curvature.solve(pulls, for_drift)
-        expected, _, _ = _expected(coarse, wander + drift * self._knots[:, None])
-        return wander + np.log(self._people / expected.sum(axis=0)), drift
+        walk = wander + drift * self._knots[:, None]
+        expected, _, _ = _expected(coarse, trend.path(walk))
+        shift = np.log(self._people / expected.sum(axis=0)) / self._lever(walk)
+        return wander + (shift if slope is None else np.clip(shift, -1, 1)), drift
 
 
 def log_normal(x: Array, mean: float, sd: Array | float) -> Array:

@@ -6,6 +6,7 @@ cells become times (`dates`) and its rows people (`people`), and the people a su
 """
 
 from simlongevity._reading.api import read_data, read_history, read_register, read_table
+from simlongevity._reading.bundled import REGIONS, aged_90, french_deaths, world_births
 from simlongevity._reading.calendar import decimal_year
 from simlongevity._reading.histories import describe, titleholders
 from simlongevity._reading.log import CutOffWarning, DeathsOnlyWarning, IncompleteWarning
@@ -13,16 +14,18 @@ from simlongevity._reading.series import (
     read_life_table,
     read_population,
     read_yearly_series,
-    world_births,
 )
 from simlongevity._reading.words import sex_of
 
 __all__ = [
+    "REGIONS",
     "CutOffWarning",
     "DeathsOnlyWarning",
     "IncompleteWarning",
+    "aged_90",
     "decimal_year",
     "describe",
+    "french_deaths",
     "read_data",
     "read_history",
     "read_life_table",

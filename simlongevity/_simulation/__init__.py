@@ -2,6 +2,7 @@
 
 from simlongevity._simulation.engines import Plan, jump_block, shifted
 from simlongevity._simulation.job import METHODS, MOST_RUNS, TooManyRunsError, methods_for, simulate
+from simlongevity._simulation.lifetimes import redraw_lifetimes
 from simlongevity._simulation.registers import RegisterBlock, RegisterPlan, simulate_register
 from simlongevity._simulation.run_files import read_runs, save_runs, simulate_to_file
 from simlongevity._simulation.runs import Runs, batch_of, require_runs
@@ -20,6 +21,7 @@ __all__ = [
     "jump_block",
     "methods_for",
     "read_runs",
+    "redraw_lifetimes",
     "require_runs",
     "save_runs",
     "shifted",

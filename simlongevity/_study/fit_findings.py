@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 
 from analytic import FitResult, Register
-from simlongevity._experiments import Comparison, GoodnessOfFit, RatioTest
+from analytic._fitting import RatioTest
+from simlongevity._experiments import Comparison, GoodnessOfFit
 from simlongevity._report import (
     Unit,
     chance_of_death,

@@ -7,12 +7,12 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from analytic import FitResult, History, Register, UnsuitedBirthsWarning, oldest_age
+from analytic._fitting import RatioTest
 from simlongevity._experiments import (
     Backtest,
     Bootstrap,
     Comparison,
     GoodnessOfFit,
-    RatioTest,
     residuals,
     surprises,
 )

@@ -1,4 +1,4 @@
-"""Figures of a register's fitted tail. Each allows for who the register misses."""
+"""Figures of a fitted tail. Each allows for who the data miss."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -7,13 +7,6 @@ from numpy.typing import ArrayLike
 from analytic._core import InputError
 from analytic._tails import TailFit
 from simlongevity._drawing import BLACK, BLUE, SKY, axes, legend
-
-# The parameter that does not change with the threshold where a law holds, and its label.
-_STEADY = {
-    "exponential": ("scale", "Exponential scale (years)"),
-    "pareto": ("shape", "Pareto shape"),
-    "gompertz": ("slope", "Gompertz slope (per year)"),
-}
 
 
 def tail_hazard(tail: TailFit, width: float | None = None, ax: Axes | None = None) -> Axes:
@@ -25,7 +18,7 @@ def tail_hazard(tail: TailFit, width: float | None = None, ax: Axes | None = Non
         ax: Where to draw.
     """
     _require_converged(tail)
-    bands, record = tail.hazard_by_age(width).dropna(), tail.register.record
+    bands, record = tail.hazard_by_age(width).dropna(), tail.data.record
     if bands.empty:
         raise InputError("the deaths cannot fix a hazard in each band of age: give a larger width")
     ax = axes(ax, "Age (years)", "Hazard (per year)")
@@ -51,12 +44,12 @@ def tail_stability(
         ax: Where to draw.
     """
     _require_converged(tail)
-    name, label = _STEADY[tail.law]
+    name, label = _steady(tail)
     table = tail.stability(thresholds)
     ax = axes(ax, "Threshold age (years)", label)
     values, low, high = table[name], table[f"{name}_low"], table[f"{name}_high"]
     ax.axhline(tail.params[name], color=BLUE, linewidth=1.4, label=f"Above {tail.above:g}")
-    if name != "scale":
+    if name != "scale" and tail.law != "weibull":
         ax.axhline(0, color=BLACK, linewidth=0.8, linestyle=":", label="Constant hazard")
     finite = np.ma.masked_invalid(np.concatenate([values, low, high, [tail.params[name]]]))
     # An interval with no end runs to the furthest that any other reaches, and a little beyond.
@@ -80,6 +73,50 @@ def tail_qq(tail: TailFit, ax: Axes | None = None) -> Axes:
     ax.plot(expected, expected, color=BLUE, linewidth=1.2, label=f"{tail.law.capitalize()} fit")
     ax.plot(expected, table["observed"], "o", color=BLACK, markersize=2.5, label="Deaths")
     return legend(ax, 3)
+
+
+def tail_forest(
+    tail: TailFit, by: str, cuts: ArrayLike | None = None, ax: Axes | None = None
+) -> Axes:
+    """Draw each group's own estimate with its 95% interval, above that of all together.
+
+    Args:
+        tail: What `fit_tail` returns. For Gompertz's law the estimate is the slope.
+        by, cuts: As in `TailFit.test_groups`.
+        ax: Where to draw.
+    """
+    _require_converged(tail)
+    (name, label), groups = _steady(tail), tail.test_groups(by, cuts)
+    fits = [*groups.fits.items(), ("All", groups.pooled)]
+    rows = [fit.to_row() for _, fit in fits]
+    values, low, high = (
+        np.array([row[name + end] for row in rows]) for end in ("", "_low", "_high")
+    )
+    ax, places = axes(ax, f"{label} above {tail.above:g}", ""), -np.arange(len(fits))
+    finite = np.ma.masked_invalid([values, low, high])
+    low, high = (end.clip(*_padded(finite.min(), finite.max())) for end in (low, high))
+    ax.hlines(places, low, high, color=[BLACK] * len(groups.fits) + [BLUE], linewidth=1.2)
+    ax.plot(values[:-1], places[:-1], "s", color=BLACK, markersize=4.5, label="Estimate, 95%")
+    ax.plot(values[-1], places[-1], "D", color=BLUE, markersize=6)
+    if name != "scale" and tail.law != "weibull":
+        ax.axvline(0, color=BLACK, linewidth=0.8, linestyle=":", label="Constant hazard")
+    names = [
+        f"{group} ({fit.deaths:,}{'' if fit.converged else ', no estimate'})" for group, fit in fits
+    ]
+    ax.set_yticks(places, names, parse_math=False)
+    ax.set_ylim(places[-1] - 0.6, 0.6)
+    return legend(ax)
+
+
+def _steady(tail: TailFit) -> tuple[str, str]:
+    """Return the parameter that does not change with the threshold, or else the last, labelled."""
+    family = tail.posed.family
+    name = getattr(family.example, "steady", None)
+    name = name if name in tail.free else tail.free[-1]
+    unit = family.parameters[name].unit
+    return name, f"{tail.law.capitalize()} {name}" + (
+        f" ({unit})" if unit not in ("", "no unit") else ""
+    )
 
 
 def _intervals(

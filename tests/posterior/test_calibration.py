@@ -30,7 +30,9 @@ def test_a_laws_priors_give_registers_that_can_be_fitted():
 
 def test_a_wrong_likelihood_is_caught(monkeypatch):
     right = SufficientStatistics.exposure
-    monkeypatch.setattr(SufficientStatistics, "exposure", lambda *args: right(*args) * np.exp(-2))
+    monkeypatch.setattr(
+        SufficientStatistics, "exposure", lambda *a, **k: right(*a, **k) * np.exp(-2)
+    )
     table = validation.calibrate(n=12, seed=1, years=30).to_frame().set_index("quantity")
     assert not table.loc["log reaching the record", "passed"]
 

@@ -10,6 +10,7 @@ from scipy import integrate, stats
 
 import simlongevity as sl
 import validation
+from analytic._model import GompertzTails
 from simlongevity._posterior.knots import choose_knots
 from simlongevity._posterior.sufficient_statistics import statistics
 from tests.posterior.independent import WanderingDensity, differences, wandering_chains
@@ -63,15 +64,14 @@ def cut_off_while_the_holder_is_listed():
 def test_the_sums_give_the_likelihood_of_the_drawn_models(make, arguments):
     data = make()
     post = sl.posterior(data, seed=1, n=600, priors={"rising": 0.9}, **arguments)
-    layout, draws = choose_knots(data, post.priors, **arguments), post.ensemble.draws
+    (layout, seen), draws = choose_knots(data, post.priors, **arguments), post.ensemble.draws
     rows = np.array([0, 1, len(draws) - 2, len(draws) - 1])  # plateaus come first
-    draws, unit, sums = draws.take(rows), layout.unit, statistics(data, layout)
+    draws, unit, sums = draws.take(rows), layout.unit, statistics(seen, layout)
     path = draws.paths[:, : layout.pieces + 1].T + np.log(unit)
-    level, slope = draws.level * unit, draws.slope * unit
-    unseen = (np.exp(sums.shares @ path) * sums.exposure(level, slope)).sum(axis=0)
+    level, slope = draws.tails.level * unit, draws.tails.slope * unit
+    unseen = (np.exp(sums.shares @ path) * sums.exposure(draws.tails)).sum(axis=0)
     ours = sums.counts @ path + sums.log_lives(level, slope) - unseen
     ours -= (sums.deaths + sums.counts.sum()) * np.log(unit)
-    seen = data.above(layout.onset) if isinstance(data, sl.Register) else data
     if isinstance(data, sl.History):
         assert data.holder_age > layout.onset
     assert ours == pytest.approx(
@@ -88,15 +88,17 @@ def test_an_onset_above_some_deaths_leaves_those_holders_out():
     kept = np.flatnonzero(WORLD.y >= 112)
     t, born = WORLD.t[kept], np.append(WORLD.born[kept], WORLD.born[-1])
     thinned = sl.History(t, t - born[:-1], t - born[1:], WORLD.end)
-    layout = choose_knots(WORLD, sl.Priors(), onset=112)
+    layout, _ = choose_knots(WORLD, sl.Priors(), onset=112)
     whole, part = statistics(WORLD, layout), statistics(thinned, layout)
     level, slope = np.array([0.5, 1.0]), np.array([0.1, 0.02])
     # The whole list also shows the birth of the second of those who reach the onset.
     assert (whole.deaths, whole.counts.sum()) == (part.deaths, pytest.approx(part.counts.sum() + 1))
     assert whole.log_lives(level, slope) == pytest.approx(part.log_lives(level, slope))
     later = whole.cohorts > layout.cohort(born[1])
-    passed_over = whole.exposure(level, slope)[later].sum(axis=0)
-    assert passed_over == pytest.approx(part.exposure(level, slope).sum(axis=0), rel=1e-5)
+    passed_over = whole.exposure(GompertzTails(level, slope))[later].sum(axis=0)
+    assert passed_over == pytest.approx(
+        part.exposure(GompertzTails(level, slope)).sum(axis=0), rel=1e-5
+    )
 
 
 def test_it_agrees_with_an_independent_sampler():

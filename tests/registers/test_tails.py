@@ -216,7 +216,7 @@ def test_ages_in_whole_years_are_warned_of():
         (lambda: sl.fit_tail(HISTORY), "must be a Register"),
         (lambda: sl.fit_tail(AGEING, 100), "above must be at least 105"),
         (lambda: sl.fit_tail(AGEING, 120), "at least 5 deaths"),
-        (lambda: sl.fit_tail(AGEING, law="weibull"), "law must be one of"),
+        (lambda: sl.fit_tail(AGEING, law="normal"), "must be one of"),
         (lambda: sl.fit_tail(AGEING).interval("limit"), "name must be one of"),
         (lambda: sl.fit_tail(AGEING).lowest_limit(0.4), "confidence"),
         (lambda: sl.fit_tail(AGEING).hazard(100), "at least the threshold"),

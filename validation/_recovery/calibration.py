@@ -177,7 +177,8 @@ def calibrate(
         lists_living: Whether those registers also list the living.
         narrowing: The width of the control, as a share of each posterior's.
         alpha: The most that the chance can be of rejecting the ranks of a right posterior.
-        **arguments: The wandering model's `onset`, or another law's arguments of `fit`.
+        **arguments: The wandering model's `onset`, `population` and `tail_data`, whose ages are
+            drawn afresh for each trial; or another law's arguments of `fit`.
 
     Example:
         >>> import validation

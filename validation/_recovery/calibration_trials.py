@@ -15,19 +15,21 @@ from analytic._distributions import expected_deaths
 from analytic._fitting import FitResult, Problem, fit_quietly, require_converged
 from analytic._laws import Parameter
 from analytic._model import Model
-from simlongevity._experiments import RandomTruth, Replicate
+from simlongevity._experiments import RandomTruth, Replicate, draw
 from simlongevity._posterior import (
     WANDERING,
+    CohortSizes,
     FlatPrior,
     Priors,
     as_priors,
+    lifetimes_of,
     posterior_quietly,
     priors_for,
     quantiles,
     wandering_prior,
 )
 from simlongevity._reading import titleholders
-from simlongevity._runtime import generator
+from simlongevity._runtime import child_seed, generator
 
 Window = ListDesign | RegisterDesign
 Ranks = dict[str, float]
@@ -53,6 +55,14 @@ def ranks_of(
         narrowing: The control's width, as a share of the posterior's.
         trial: The truth and its data.
     """
+    if arguments.get("tail_data"):
+        designs = [lives.design for lives in lifetimes_of(arguments["tail_data"])]
+        drawn = [
+            draw(each, trial.model, child_seed(trial.seed, i)) for i, each in enumerate(designs)
+        ]
+        for lives in drawn:
+            lives.born = None  # they are other people than those of the data
+        arguments = {**arguments, "tail_data": drawn}
     post = posterior_quietly(trial.data, **{"n": _DRAWS, "seed": trial.seed, **arguments})
     if not post.reliable:
         raise InputError(post.message)
@@ -77,9 +87,10 @@ def _rank(truth: float, column: Array, weights: Array, tie: float) -> float:
 
 
 def _wandering_truth(
-    priors: Priors, onset: float, end: float, rng: np.random.Generator
+    settled: Mapping[str, Any], end: float, rng: np.random.Generator
 ) -> tuple[Model, dict[str, float]]:
-    draws, values = wandering_prior(priors, onset, end, 1, rng)
+    priors, onset, population = settled["priors"], settled["onset"], settled.get("population")
+    draws, values = wandering_prior(priors, onset, end, 1, rng, population)
     return draws.model(0), {name: float(column[0]) for name, column in values.items()}
 
 
@@ -101,12 +112,15 @@ def truth_and_arguments(
 ) -> tuple[RandomTruth, dict[str, Any]]:
     """Return a law's priors as a truth, and its arguments of `posterior`. The priors are proper."""
     if isinstance(law, str) and law == WANDERING:
-        if arguments.keys() - {"onset"}:
-            raise InputError(f"the wandering model takes only onset, not {', '.join(arguments)}")
+        if unknown := arguments.keys() - {"onset", "population", "tail_data"}:
+            raise InputError(
+                f"the wandering model takes only onset, population and tail_data: {min(unknown)}"
+            )
         usual = _ONSET if window.min_age is None else window.min_age
         settled = {"priors": _wandering_priors(priors, window), "onset": usual, **arguments}
-        draw = partial(_wandering_truth, settled["priors"], settled["onset"], window.end)
-        return RandomTruth(draw), settled
+        if arguments.get("population") is not None:
+            settled["priors"] = _for_cohorts(settled, priors, window)
+        return RandomTruth(partial(_wandering_truth, settled, window.end)), settled
     best = fit_quietly(titleholders(), law=law, **arguments)
     problem, given = best.problem, {} if priors is None else priors
     chosen = priors_for(problem, given)
@@ -151,6 +165,22 @@ def _wandering_priors(priors: Any, window: Window) -> Priors:
     chosen = usual if priors is None else as_priors(priors)
     spacing = chosen.spacing or (4 if history else 2)
     return replace(chosen, unit=chosen.unit or 1.0, spacing=spacing)
+
+
+def _for_cohorts(settled: Mapping[str, Any], given: Any, window: Window) -> Priors:
+    """Return priors under which about as many of the counted reach the onset as without them."""
+    priors, onset = settled["priors"], settled["onset"]
+    if isinstance(given, Priors):
+        return priors
+    size = CohortSizes.of(settled["population"], onset).log_size(np.array(window.end - onset))
+    hazard = max(float(size) - np.log(priors.arrivals), 1.0)
+    usual = {
+        "cohort_hazard": hazard,
+        "cohort_hazard_spread": priors.arrivals_spread / hazard / 2,
+        "cohort_walk": 0.1 / hazard,
+        "cohort_drift_sd": 0.01 / hazard,
+    }
+    return replace(priors, **{k: v for k, v in usual.items() if k not in (given or ())})
 
 
 def _keeping_size(best: FitResult, name: str, sd: float, window: Window) -> float:

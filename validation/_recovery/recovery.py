@@ -10,19 +10,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from analytic._core import Array, InputError, Tabular, When, number, one_of, whole
+from analytic._core import InputError, Tabular, When, number, one_of, whole
 from analytic._data import KINDS
+from analytic._distributions import expected_deaths
 from analytic._fitting import normal_quantile
 from analytic._laws import Role, family_of
 from analytic._model import Model, parameters, require_model
-from simlongevity._experiments import Replicates, block_size, draw, fit_many, replicate
-from simlongevity._runtime import Seed, child_seed, choose_seed
-from validation._recovery.calibration_trials import window_of
+from simlongevity._experiments import fit_many
+from simlongevity._runtime import Seed, choose_seed
+from validation._experiment import FIGURES, Batched, Experiment, experiment
+from validation._recovery.calibration_trials import Window, window_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
 REGISTER = "register"
+_MOST_DEATHS = 1e6  # in each of thousands of registers
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -100,74 +103,77 @@ def recover(
         one_of("kind", kind, KINDS)
     if not len(lengths) or not (len(kinds) or min_age is not None):
         raise InputError("lengths and kinds must each hold at least one value")
-    cases = []
-    for i, years in enumerate(lengths):
-        for kind in kinds if min_age is None and not lists_living else [*kinds, REGISTER]:
-            watched = (min_age, lists_living) if kind == REGISTER else (None, False)
-            design = window_of(start, number("a length", years, above=0), *watched)
-            block = min(n, block_size(draw(design, model, seed)))  # which refuses one too large
-            cases.append((years, kind, Replicates(model, design, child_seed(seed, i), block)))
+    tables = []
+    for years in lengths:
+        years = number("a length", years, above=0)
+        designs = [(window_of(start, years, None, False), kinds)]
+        if min_age is not None or lists_living:
+            designs.append((_register(model, start, years, min_age, lists_living), [REGISTER]))
+        for design, names in designs:
+            fits = {kind: Batched(partial(_fits, model, kind, z)) for kind in names}
+            tables += [(years, design, fits)] if fits else []
     rows = []
-    for years, kind, data in cases:
-        estimator = partial(_fits, KINDS[0] if kind == REGISTER else kind)
-        fits = pd.concat(replicate(data, estimator, data.batches(n, n), n_jobs, "Recovering"))
-        rows += [{"years": years, "kind": kind} | row for row in _judge(fits, model, z)]
+    for years, design, fits in tables:
+        cell = {"truth": model}, {f"{years:g} years": design}
+        result = experiment(*cell, fits, _true_logs(model), None, n, seed, n_jobs)
+        rows += [{"years": years} | row for row in _judged(result, confidence)]
+    if not rows:
+        raise InputError(f"every fit failed: {result.replicates['error'].iloc[0]}")
     return Recovery(pd.DataFrame(rows), float(confidence), seed)
 
 
-def _fits(kind: str, replicates: Replicates, rows: range) -> pd.DataFrame:
-    """Fit a batch, and add what it costs in twice the log-likelihood to hold each true value."""
-    model, data = replicates.truth, replicates.data(rows)
+def _register(model: Model, start: When, years: float, *watched: Any) -> Window:
+    design = window_of(start, years, *watched)
+    deaths = expected_deaths(model, design.start, design.end, design.min_age)
+    if deaths > _MOST_DEATHS:
+        raise InputError(f"each register would hold {deaths:.2g} deaths. Raise min_age")
+    return design
+
+
+def _true_logs(model: Model) -> dict[str, float]:
+    return {f"log {k}": math.log(v) for k, v in parameters(model.lifespan).items() if v > 0}
+
+
+def _fits(model: Model, kind: str, z: float, data: Sequence[Any]) -> Iterator[Any]:
+    """Fit a batch. Each true value's p-value says whether the profile interval holds it."""
     truth, described = parameters(model.lifespan), family_of(model.lifespan).parameters
-    known = {
-        "births": model.births,
-        "entry_age": model.entry_age,
-        "min_lifespan": model.min_lifespan,
-    }
-    fit = partial(fit_many, data, kind=kind, law=model.lifespan, **known)
+    known = {name: getattr(model, name) for name in ("births", "entry_age", "min_lifespan")}
+    fit = partial(
+        fit_many, data, kind=kind if kind in KINDS else KINDS[0], law=model.lifespan, **known
+    )
     # Nothing is left for the data to set, or the truth would refer to another origin.
     fixed = {name: truth[name] for name, each in described.items() if each.role is not Role.SMOOTH}
-    fits = fit(fixed=fixed)
-    for name in described:
-        if f"stderr_{name}" in fits:
-            held = fit(fixed=fixed | {name: truth[name]})
-            fits[f"deviance_{name}"] = 2 * (fits["log_likelihood"] - held["log_likelihood"])
-    return fits
-
-
-def _judge(every_fit: pd.DataFrame, model: Model, z: float) -> Iterator[dict[str, Any]]:
-    """Yield a row for each estimated parameter."""
-    truth, described = parameters(model.lifespan), family_of(model.lifespan).parameters
-    fits, n = every_fit[every_fit["converged"]], len(every_fit)
-    for name in described:
-        if f"stderr_{name}" not in fits:
-            continue
-        estimates, stderr = fits[name].to_numpy(), fits[f"stderr_{name}"].to_numpy()
-        label, true_value = name, truth[name]
+    fits, columns = fit(fixed=fixed), {}
+    for name in described.keys() - fixed.keys():
+        value, error = fits[name], fits[f"stderr_{name}"]
         if described[name].positive:
-            label, true_value = f"log {name}", math.log(true_value)
-            estimates, stderr = np.log(estimates), stderr / estimates
-        errors = estimates - true_value
-        # The profile interval holds the truth exactly when holding it there costs little enough.
-        coverage = float((fits[f"deviance_{name}"] <= z**2).sum()) / n
-        bias, bias_se = _mean_and_error(errors)
-        square, square_se = _mean_and_error(errors**2)
-        yield {
-            "parameter": label,
-            "truth": true_value,
-            "bias": bias,
-            "bias_se": bias_se,
-            "rmse": math.sqrt(square),
-            "rmse_se": square_se / (2 * math.sqrt(square)),
-            "coverage": coverage,
-            "coverage_se": math.sqrt(coverage * (1 - coverage) / n),
-            "wald_coverage": np.sum(np.abs(errors) <= z * stderr) / n,
-            "fits": len(fits),
-            "failed": n - len(fits),
+            value, error = np.log(value), error / value
+        fall = fits["log_likelihood"] - fit(fixed=fixed | {name: truth[name]})["log_likelihood"]
+        p_value = [math.erfc(math.sqrt(max(x, 0.0))) for x in fall.fillna(math.inf)]
+        columns[name] = np.column_stack(
+            [value, value - z * error, value + z * error, error, p_value]
+        )
+    labels = {k: "log " * each.positive + k for k, each in described.items() if k in columns}
+    for row, message in enumerate(fits["message"]):
+        found = {
+            label: dict(zip(FIGURES, columns[k][row], strict=True)) for k, label in labels.items()
         }
+        yield InputError(message) if message else found
 
 
-def _mean_and_error(values: Array) -> tuple[float, float]:
-    if len(values) < 2:
-        return math.nan, math.nan
-    return float(values.mean()), float(values.std(ddof=1)) / math.sqrt(len(values))
+def _judged(result: Experiment, confidence: float) -> Iterator[dict[str, Any]]:
+    """Yield a row for each kind and parameter. A failed fit counts as a miss."""
+    for row in result.performance(1 - confidence).query("quantity != ''").itertuples():
+        used = 1 - row.failed / row.n
+        coverage = used * (1 - row.rejection)
+        yield {
+            "kind": row.estimator,
+            "parameter": row.quantity,
+            "truth": row.true,
+            **{name: getattr(row, name) for name in ("bias", "bias_se", "rmse", "rmse_se")},
+            "coverage": coverage,
+            "coverage_se": math.sqrt(coverage * (1 - coverage) / row.n),
+            "wald_coverage": used * row.coverage,
+            "fits": row.n - row.failed,
+            "failed": row.failed,
+        }

@@ -1,6 +1,9 @@
 """Yearly counts, such as births. Importing this folder loads no file reader."""
 
 from simlongevity._reading.series.api import read_life_table, read_population, read_yearly_series
-from simlongevity._reading.series.world import world_births
 
-__all__ = ["read_life_table", "read_population", "read_yearly_series", "world_births"]
+__all__ = [
+    "read_life_table",
+    "read_population",
+    "read_yearly_series",
+]

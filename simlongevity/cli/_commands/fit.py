@@ -5,7 +5,7 @@ from pathlib import Path
 
 import simlongevity as sl
 from analytic._fitting import DEFAULT_B, DEFAULT_C, DEFAULT_LAW
-from analytic._tails import TAIL_LAWS
+from analytic._laws import TAIL_LAWS
 from simlongevity._files import require_model_destination
 from simlongevity.cli._shared import (
     REPLICATES,
