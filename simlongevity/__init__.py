@@ -107,8 +107,11 @@ from simlongevity._reading import (
 )
 from simlongevity._runtime import cluster, progress
 from simlongevity._simulation import (
+    Reaches,
     Runs,
     Summary,
+    WeightedEstimate,
+    WeightsWarning,
     read_runs,
     save_runs,
     simulate,
@@ -159,6 +162,7 @@ __all__ = [
     "Priors",
     "Projection",
     "RatioTest",
+    "Reaches",
     "RecordTime",
     "Register",
     "RegisterDesign",
@@ -176,6 +180,8 @@ __all__ = [
     "TailWarning",
     "UnsuitedBirthsWarning",
     "WanderingBirths",
+    "WeightedEstimate",
+    "WeightsWarning",
     "__version__",
     "aged_90",
     "backtest",

@@ -42,6 +42,7 @@ from analytic._core.times import (
     moment,
     window,
 )
+from analytic._core.weights import effective_size, normalised, pareto_shape, quantiles
 
 __all__ = [
     "ArgumentWarning",
@@ -63,18 +64,22 @@ __all__ = [
     "calendar_dates",
     "calendar_years",
     "columns_of",
+    "effective_size",
     "first_true",
     "html_table",
     "keep_heap_warm",
     "mesh",
     "method_of",
     "moment",
+    "normalised",
     "number",
     "numbers",
     "one_of",
     "panel_nodes",
+    "pareto_shape",
     "pieces",
     "plain",
+    "quantiles",
     "reach",
     "refine",
     "round_nearest",

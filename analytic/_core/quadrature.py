@@ -1,5 +1,6 @@
 """Gauss-Legendre quadrature on panels, vectorised and accurate relative to each panel."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cache
 
@@ -103,7 +104,9 @@ def refine(
 
 def mesh(lower: float, upper: float, breaks: Sequence[float] | Array = ()) -> Array:
     """Return first panel edges: geometric from `lower`, so that no scale is assumed, and breaks."""
-    edges = np.concatenate([lower + (upper - lower) * 2.0 ** np.arange(-12, 0), breaks])
+    # However far a heavy tail reaches, the first panel is short enough to see the bulk.
+    halvings = 12 + max(math.frexp(upper - lower)[1] - 9, 0) * 2
+    edges = np.concatenate([lower + (upper - lower) * 2.0 ** np.arange(-halvings, 0), breaks])
     return np.unique(np.concatenate([[lower, upper], edges[(edges > lower) & (edges < upper)]]))
 
 

@@ -70,7 +70,12 @@ class History(Tabular):
         end: The last time at which the last holder is known to be alive; by default ``t[-1]``.
         names: The holders' names, one more than there are triples.
         source: How the history was read.
+
+    Attributes:
+        crowd: For a simulated run, the dates of birth and of death of all who were kept.
     """
+
+    crowd: tuple[Array, Array] | None = None
 
     def __init__(
         self,

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analytic._core import Array, Index
+from analytic._core import Array, Index, method_of
 from analytic._data.coverage import complete_age, complete_years
 from analytic._data.history import History
 from analytic._data.register import Register
@@ -43,8 +43,10 @@ def succession_of(register: Register) -> History:
     Unless the living are listed, it stops before the first successor who may be false. It can be
     empty.
     """
-    lowest = complete_age(register)
-    start, end = complete_years(register.above(lowest))
+    lowest, start, end = register.min_age, register.start, register.end
+    if register.source is not None:  # one that was read may be incomplete
+        lowest = complete_age(register)
+        start, end = complete_years(register.above(lowest))
     holders = holder_order(register.born, register.died)
     born, died = register.born[holders], register.died[holders]
     if not register.lists_living and len(register):
@@ -63,6 +65,12 @@ def succession_of(register: Register) -> History:
     if source is not None:
         source = replace(source, end_reason="as far as the register shows who was the oldest")
     return History(t, t - born[:-1], t - born[1:], end, names=names, source=source)
+
+
+@method_of(Register)
+def succession(register: Register) -> History:
+    """Return the holders of the title, for as long a time as the register can vouch for them."""
+    return succession_of(register)
 
 
 def _age_out_of_reach(born: Array, died: Array, end: float) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic._core import Array, InputError, number, numbers, whole
+from analytic._core import Array, InputError, as_year, as_years, number, whole
 from analytic._distributions.distribution import Distribution
 from analytic._distributions.living import LivingByAge, age_limit, holder_log_survival
 from analytic._distributions.poisson import Rank
@@ -103,13 +103,13 @@ def oldest_age(
         0.078
     """
     require_model(model)
-    t, rank = number("t", t), whole("rank", rank, at_least=1)
+    t, rank = as_year("t", t), whole("rank", rank, at_least=1)
     label = rank_label(rank, t)
     if given is None:
         return OldestAge(label, model, t, rank=rank)
     if np.shape(given) != (2,):
         raise InputError(f"given must be a pair (time, age), not {given!r}")
-    then = number("the time in given", given[0], at_most=t)
+    then = as_year("the time in given", given[0], at_most=t)
     age = number("the age in given", given[1], at_least=model.entry_age)
     top = age + (t - then)
     log_stay = holder_log_survival(model, then - age, age, top)
@@ -132,7 +132,7 @@ def successor_age(model: Model, t: float, age: float) -> OldestAge:
         116.6
     """
     require_model(model)
-    t, age = number("t", t), number("age", age, at_least=model.entry_age)
+    t, age = as_year("t", t), number("age", age, at_least=model.entry_age)
     return OldestAge(f"Successor's age after a death aged {age:g} at {t:g}", model, t, age)
 
 
@@ -157,6 +157,6 @@ def handover_rate(model: Model, t: ArrayLike) -> Any:
         >>> round(float(sl.handover_rate(sl.published_model(), 2019)), 2)
         0.84
     """
-    times = numbers("t", t)
+    times = as_years("t", t)
     rates = [LivingByAge(model, time).peaks.total for time in times.flat]
     return np.reshape(rates, times.shape)[()]

@@ -12,6 +12,7 @@ from analytic._core import (
     Index,
     InputError,
     Integral,
+    as_years,
     mesh,
     numbers,
     refine,
@@ -154,7 +155,7 @@ def expected_alive(model: Model, t: ArrayLike, age: ArrayLike | None = None) -> 
         8.12
     """
     require_model(model)
-    times, ages = _broadcast(t=numbers("t", t), age=_ages(model, age))
+    times, ages = _broadcast(t=as_years("t", t), age=_ages(model, age))
     result = np.zeros(times.shape)
     for time in np.unique(times):
         chosen = times == time
@@ -181,7 +182,7 @@ def expected_deaths(
     """
     require_model(model)
     starts, ends, ages = _broadcast(
-        start=numbers("start", start), end=numbers("end", end), age=_ages(model, age)
+        start=as_years("start", start), end=as_years("end", end), age=_ages(model, age)
     )
     result = np.zeros(ages.shape)
     for first, last in set(zip(starts.flat, ends.flat, strict=True)):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from analytic._core import Array, InputError
+from analytic._core import Array, InputError, as_year
 from analytic._distributions.ages import oldest_age
 from analytic._distributions.reigns import reign_length
 from analytic._laws import ExponentialBirths, Lifespan, hazard_of
@@ -68,6 +68,7 @@ def delay_approximation(model: Model, t: float) -> DelayApproximation:
     The delay d is the fixed point of: give everyone the mortality of those born at ``t - d``, and
     take the mean oldest age.
     """
+    t = as_year("t", t)
     exact = oldest_age(model, t)
     delay = exact_mean = exact.mean()
     for _ in range(200):

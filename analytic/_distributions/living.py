@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from analytic._core import Array, InputError, Integral, mesh, number, reach
+from analytic._core import Array, InputError, Integral, as_year, mesh, reach
 from analytic._model import Draws, Model, require_model
 
 # Over so small a share of an age, a difference of cumulative hazards has lost half its digits.
@@ -60,8 +60,8 @@ class LivingByAge:
 
     def __init__(self, model: Model, t: float, top: float = math.inf) -> None:
         require_model(model)
-        self.model, self.t = model, number("t", t)
-        upper = highest_age(model, self.t, top)
+        self.model, self.t = model, as_year("t", t)
+        t, upper = self.t, highest_age(model, self.t, top)
         breaks = np.concatenate([model.age_breaks, t - model.cohort_breaks])
         self.older = Integral(self.alive, mesh(model.entry_age, upper, breaks))
         self.empty = math.exp(-self.older.total)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from analytic._core import Array, number
+from analytic._core import Array, as_year, number
 from analytic._distributions.arrivals import Arrivals
 from analytic._distributions.distribution import Distribution
 from analytic._distributions.living import holder_log_survival
@@ -62,7 +62,7 @@ def record_time(
         2041
     """
     require_model(model)
-    age, after = number("age", age, at_least=model.entry_age), number("after", after)
+    age, after = number("age", age, at_least=model.entry_age), as_year("after", after)
     if holder_age is None:
         return RecordTime(model, age, after, -math.inf)
     now = number("holder_age", holder_age, at_least=model.entry_age, below=age)

@@ -6,7 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from analytic._core import Array, InputError, Integral, mesh, number, panel_nodes, split
+from analytic._core import (
+    Array,
+    InputError,
+    Integral,
+    as_year,
+    mesh,
+    number,
+    panel_nodes,
+    split,
+)
 from analytic._distributions.arrivals import Arrivals
 from analytic._distributions.distribution import Distribution
 from analytic._distributions.living import (
@@ -178,7 +187,7 @@ def remaining_reign(model: Model, t: float, holder_age: float | None = None) -> 
         0.85
     """
     require_model(model)
-    t = number("t", t)
+    t = as_year("t", t)
     label = f"Remaining reign at {t:g}"
     if holder_age is None:
         people = LivingByAge(model, t)

@@ -78,6 +78,10 @@ def signed_hazard_of(law: Lifespan, x: Array, t: Array) -> Array:
             for k in (1, 2)
         )
         hazard = np.where(np.isfinite(far), (8 * near - far) / (12 * step), near / (2 * step))
+        if not np.isfinite(hazard).all():  # a limit of life lies within a step
+            here, before = (law.cumulative_hazard(x - k * step, t) for k in (0, 1))
+            at_limit = np.isfinite(here) & ~np.isfinite(hazard)
+            hazard = np.where(at_limit, (here - before) / step, hazard)
         return _shaped(hazard, x, t)
 
 

@@ -3,7 +3,7 @@
 The floor is two exponential draws and four exps, on arrays that fit in the processor's cache.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from statistics import median
 
@@ -17,7 +17,7 @@ from benchmarks.baseline import compare, no_slower
 _CACHED = 4096  # numbers in an array
 _ROUNDS = 9
 # The runs of a round, and the most floors that a handover may cost.
-_ENGINES = {"compiled": (200_000, 0.8), "jump": (100_000, 3), "marked": (50_000, 10)}
+_ENGINES = {"compiled": (200_000, 0.8), "jump": (100_000, 3), "marked": (50_000, 4.5)}
 
 
 def _floor() -> float:
@@ -32,9 +32,8 @@ def _floor() -> float:
     return seconds(work, 500) / _CACHED
 
 
-def _floors(method: str, n: int) -> float:
-    """Time whole calls of `simulate`, output kept, each between two timings of the floor."""
-    simulate = partial(sl.simulate, sl.published_model(), 1955, 2019, n, 1, method)
+def _floors(simulate: Callable[[], sl.Runs]) -> float:
+    """Time whole calls, output kept, each between two timings of the floor."""
     handovers, ratios = simulate().handovers().sum(), []
     for _ in range(_ROUNDS):
         before, cost, after = _floor(), seconds(simulate) / handovers, _floor()
@@ -49,8 +48,23 @@ def _jump_against_marked(model: sl.Model, start: float, end: float, n: int) -> f
 
 def measure() -> Iterator[Row]:
     """Time a handover in each engine, and the jobs that suit the jump engine least."""
+    world, floors = partial(sl.simulate, sl.published_model(), 1955, 2019), {}
     for method, (n, target) in _ENGINES.items():
-        yield at_most(f"A handover, {method} engine / the floor", _floors(method, n), target)
+        floors[method] = _floors(partial(world, n, 1, method))
+        yield at_most(f"A handover, {method} engine / the floor", floors[method], target)
+    ahead = sl.forecast(sl.posterior(sl.titleholders(), population=sl.aged_90(), seed=1))
+    jump, compiled = (
+        _floors(partial(ahead.simulate, 200_000, 2075, 1, m)) for m in ("jump", "compiled")
+    )
+    yield at_most("A handover in futures / in the jump engine", jump / floors["jump"], 2)
+    yield at_most("A handover in compiled futures / the floor", compiled, 1.2)
+    plain = partial(sl.simulate, sl.published_model(), 1980, 2010, 30_000, 1)
+    for what, options, most in (
+        ("given a chance of 5e-7", {"given": sl.Reaches(130, 1990, 2000)}, 3),
+        ("with top=5", {"top": 5}, 8),
+    ):
+        cost = median(seconds(partial(plain, **options)) / seconds(plain) for _ in range(5))
+        yield at_most(f"A run {what} / an ordinary one", cost, most)
     for method in ("jump", "marked"):
         work = f"sl.simulate(sl.published_model(), 1955, 2019, 50_000, 1, {method!r})"
         yield no_slower(f"The {method} engine", compare(work, rounds=5))

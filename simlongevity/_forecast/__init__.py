@@ -11,6 +11,7 @@ from simlongevity._forecast.conditioning import (
 from simlongevity._forecast.forecasts import Forecast
 from simlongevity._forecast.sensitivity import Sensitivity
 from simlongevity._forecast.targets import age_text, distinct, forecast_targets
+from simlongevity._forecast.variates import rvs
 
 __all__ = [
     "N_DRAWS",
@@ -22,6 +23,7 @@ __all__ = [
     "counting_posterior",
     "distinct",
     "forecast_targets",
+    "rvs",
     "thinned_posterior",
     "unrefuted",
 ]

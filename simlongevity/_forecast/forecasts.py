@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic._core import Array, Tabular, number
+from analytic._core import Array, Tabular, When, number
 from analytic._data import History, Register
 from analytic._distributions import (
     TABLES,
@@ -35,6 +35,8 @@ from simlongevity._forecast.conditioning import (
     unrefuted,
 )
 from simlongevity._forecast.prediction import Prediction
+from simlongevity._runtime import Seed
+from simlongevity._simulation import Runs, simulate
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -184,6 +186,34 @@ class Forecast(Prediction, Tabular):
         return self._counts(
             lambda t, age: numbers_dying(self._counting(age), t, t + length, age), ages, years
         )
+
+    def simulate(
+        self,
+        n: int = 1000,
+        until: When | None = None,
+        seed: Seed = None,
+        method: str = "jump",
+        n_jobs: int = 1,
+        *,
+        top: int = 1,
+    ) -> Runs:
+        """Draw whole futures from the end of the data, each from a draw of its own.
+
+        `summarise` and `simulate_to_file` take a forecast in place of a model, to stream them.
+
+        Args:
+            n, seed, method, n_jobs, top: As in `simulate`.
+            until: When they end; by default the last of `years`.
+
+        Example:
+            >>> import simlongevity as sl
+            >>> ahead = sl.forecast(sl.posterior(sl.titleholders(), seed=1))
+            >>> runs = ahead.simulate(100, until=2050, seed=1)
+            >>> bool(abs(runs.age_at(runs.start) - ahead.holder_age).max() < 1e-9)
+            True
+        """
+        end = self.years[-1] if until is None else until
+        return simulate(self, self.start, end, n, seed, method, n_jobs, top=top)  # type: ignore[arg-type]
 
     def to_frame(self) -> pd.DataFrame:
         """Return `by_year`."""

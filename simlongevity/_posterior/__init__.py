@@ -12,7 +12,6 @@ from simlongevity._posterior.result import (
     PosteriorWarning,
 )
 from simlongevity._posterior.tail_data import lifetimes_of
-from simlongevity._posterior.weights import quantiles
 
 __all__ = [
     "WANDERING",
@@ -28,6 +27,5 @@ __all__ = [
     "posterior",
     "posterior_quietly",
     "priors_for",
-    "quantiles",
     "wandering_prior",
 ]

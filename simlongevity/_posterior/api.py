@@ -31,11 +31,10 @@ from simlongevity._posterior.hazards import FamilyHazard, GompertzHazard, Hazard
 from simlongevity._posterior.knots import choose_knots
 from simlongevity._posterior.priors import Priors
 from simlongevity._posterior.result import OnsetWarning, Posterior, PosteriorWarning
-from simlongevity._posterior.sampler import LEAST_ESS, Sample, sample
+from simlongevity._posterior.sampler import LEAST_ESS, Sample, resample, sample
 from simlongevity._posterior.sufficient_statistics import statistics
 from simlongevity._posterior.tail_data import further_lives
 from simlongevity._posterior.trends import trend_of
-from simlongevity._posterior.weights import resample
 from simlongevity._runtime import Seed, choose_seed, generator, require_memory
 
 WANDERING = "wandering"
@@ -229,7 +228,7 @@ def _of_wandering(
         WANDERING,
         drawn,
         draws,
-        named | hazard.named(values.hazard),
+        {name: column.copy() for name, column in (named | hazard.named(values.hazard)).items()},
         {**meanings, **hazard.meanings},
         priors,
         {"onset": layout.onset, "unit": layout.unit, "spacing": layout.spacing},

@@ -12,12 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from analytic._core import Array, InputError
+from analytic._core import Array, InputError, normalised, quantiles
 from analytic._fitting import Estimates, FitResult, Problem, estimate
 from analytic._laws import Role
 from simlongevity._posterior.proposal import Proposal
 from simlongevity._posterior.sampler import Branch, Sample
-from simlongevity._posterior.weights import normalised, quantiles
 
 _STEPS = 2.0 ** np.arange(-36, 8)  # tried along a parameter, to find its scale
 _FAR = 10  # standard deviations from the median

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytic._core import Array
-from simlongevity._posterior.weights import effective_size
+from analytic._core import Array, effective_size
 
 _FREEDOM = 6  # tails heavier than those of any posterior whose tails are exponential
 _EM_STEPS = 15

@@ -9,13 +9,23 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from analytic._core import Array, DataWarning, Index, Result, Rows, number, one_of, whole
+from analytic._core import (
+    Array,
+    DataWarning,
+    Index,
+    Result,
+    Rows,
+    effective_size,
+    number,
+    one_of,
+    quantiles,
+    whole,
+)
 from analytic._data import History, Register
 from analytic._life_tables import CountedBirths
 from analytic._model import Ensemble, Model
 from simlongevity._posterior.laws import describe_prior
 from simlongevity._posterior.priors import Priors
-from simlongevity._posterior.weights import effective_size, quantiles
 
 if TYPE_CHECKING:
     import pandas as pd

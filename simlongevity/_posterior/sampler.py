@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analytic._core import Array, InputError
+from analytic._core import Array, Index, InputError, effective_size, normalised, pareto_shape
 from simlongevity._posterior.proposal import Proposal
-from simlongevity._posterior.weights import effective_size, normalised, pareto_shape
 
 LEAST_ESS = 400
 HIGHEST_PARETO_K = 0.7
@@ -169,3 +168,10 @@ def _flattened(log_weights: Array) -> tuple[Array, float]:
     while effective_size(weights := normalised(power * log_weights)) < wanted:
         power *= 0.7
     return weights, power
+
+
+def resample(weights: Array, n: int, rng: np.random.Generator) -> Index:
+    """Return `n` rows in random order, each as often as its weight asks to within one."""
+    edges = np.cumsum(weights)
+    rows = np.searchsorted(edges, (np.arange(n) + rng.random()) / n * edges[-1])
+    return rng.permutation(rows)

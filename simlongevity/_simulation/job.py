@@ -1,13 +1,14 @@
 """A simulation job: runs cut into blocks, each with its own stream of random numbers."""
 
 import hashlib
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from analytic._core import InputError, When, keep_heap_warm, one_of, whole, window
-from analytic._model import Model, require_model
+from analytic._model import Ensemble, KnownState, Model, require_model
 from simlongevity._files import describe_model
 from simlongevity._runtime import (
     Seed,
@@ -18,27 +19,24 @@ from simlongevity._runtime import (
     runs_here,
     track,
 )
+from simlongevity._simulation.conditions import Reaches, condition_of
 from simlongevity._simulation.engines import (
     ENGINE_VERSION,
-    Block,
     Collector,
-    Plan,
+    Drawn,
     Questions,
     Sums,
-    can_compile,
-    compiled_block,
-    compiled_into,
-    compiled_sums,
-    jump_block,
-    marked_block,
+    block_size_for,
     require_compiled,
 )
 from simlongevity._simulation.reduction import add_runs
-from simlongevity._simulation.runs import Runs
+from simlongevity._simulation.runs import Origin, Runs
+from simlongevity._simulation.sources import METHODS, Request, futures_of, source_for
 from simlongevity._version import __version__
 
 MOST_RUNS = 10**15  # counts stay exact in a float, and so in any JSON reader
 
+_MOST_RANKS = 1000
 _BYTES_A_HOLDER = 20  # two dates, and room to spare
 
 
@@ -57,100 +55,109 @@ class TooManyRunsError(InputError):
         )
 
 
-class _Engine(NamedTuple):
-    """What an engine offers. Only the first is needed.
-
-    Attributes:
-        block: Returns the holders of a number of runs.
-        require: Refuses a model that the engine does not take.
-        into: Writes the same runs straight to their place.
-        sums: Returns the sums of the same runs, without keeping them.
-    """
-
-    block: Callable[[Plan, np.random.Generator, int], Block]
-    require: Callable[[Model], None] | None = None
-    into: Callable[[Plan, np.random.Generator, int, Collector], None] | None = None
-    sums: Callable[[Plan, np.random.Generator, int, Questions], Sums] | None = None
-
-
-_ENGINES = {
-    "marked": _Engine(marked_block),
-    "jump": _Engine(jump_block),
-    "compiled": _Engine(compiled_block, require_compiled, compiled_into, compiled_sums),
-}
-METHODS = tuple(_ENGINES)
-
-
-def methods_for(model: Model) -> list[str]:
-    """Return the names of the engines that take a model, and are installed."""
-    return [method for method in METHODS if method != "compiled" or can_compile(model)]
-
-
 class Job:
     """Everything that decides the runs. Nothing about where they are computed does."""
 
     def __init__(
-        self, model: Model, start: When, end: When, n: int, seed: Seed, method: str
+        self,
+        model: Any,
+        start: When,
+        end: When,
+        n: int,
+        seed: Seed,
+        method: str,
+        given: Any = None,
+        top: int = 1,
     ) -> None:
-        require_model(model)
         one_of("method", method, METHODS)
-        self.n, self.seed, self.method = whole("n", n, at_least=1), choose_seed(seed), method
+        self.start, self.end = window(start, end)
+        self.n, self.seed = whole("n", n, at_least=1), choose_seed(seed)
         if self.n > MOST_RUNS:
             raise InputError(f"n must be at most {MOST_RUNS:.0e}, not {n}")
-        self._engine = _ENGINES[method]
-        if self._engine.require:
-            self._engine.require(model)
+        if (top := whole("top", top, at_least=1)) > _MOST_RANKS:
+            raise InputError(f"top must be at most {_MOST_RANKS}: simulate a register for more")
+        ensemble = getattr(model, "ensemble", None)
+        self.model: Model | None = None if ensemble else model
+        if ensemble:
+            self.origin = Origin(_known_state(model, self.start, given), top, ensemble=ensemble)
+            method = "jump" if method == "marked" else method
+        else:
+            _require_one_model(model)
+            given = condition_of(given, model, self.start)
+            chance = given.probability(model) if isinstance(given, Reaches) else 1.0
+            self.origin = Origin(given, top, chance, tuple(model.populations))
+        self.method = "marked" if top > 1 else method
+        self.entry_age = (ensemble.draws if ensemble else model).entry_age
+        if self.method == "compiled":
+            require_compiled(ensemble.draws if ensemble else model)
+        request = Request(self.start, self.end, self.method, top)
         with np.errstate(all="ignore"):
-            self.plan = Plan(model, *window(start, end))
-        self.blocks = range(-(-self.n // self.plan.block_size))
+            self.source = (futures_of if ensemble else source_for)(
+                ensemble or model, request, self.origin.given
+            )  # type: ignore[arg-type]
+        self._block_size = block_size_for(self.source.people_per_run)
+        self.blocks = range(-(-self.n // self._block_size))
 
-    def block(self, index: int) -> Block:
+    def block(self, index: int) -> Drawn:
         """Simulate one block."""
         keep_heap_warm()
         with np.errstate(all="ignore"):
-            return self._engine.block(self.plan, generator(self.seed, index), self._size(index))
+            return self.source.draw(*self._stream(index))
 
     def sums(self, index: int, questions: Questions, total: Sums) -> Sums:
         """Simulate one block, and return `total` with its runs added."""
-        if self._engine.sums is None:
-            return add_runs(total, self.runs(self.block(index)), questions)
         with np.errstate(all="ignore"):
-            rng = generator(self.seed, index)
-            return total.plus(self._engine.sums(self.plan, rng, self._size(index), questions))
+            sums = self.source.sums(*self._stream(index), questions)
+        return (
+            total.plus(sums) if sums else add_runs(total, self.runs(self.block(index)), questions)
+        )
 
-    def _size(self, index: int) -> int:
-        return min(self.plan.block_size, self.n - index * self.plan.block_size)
+    def _stream(self, index: int) -> tuple[np.random.Generator, int]:
+        return generator(self.seed, index), min(self._block_size, self.n - index * self._block_size)
 
-    def runs(self, block: Block, provenance: dict[str, Any] | None = None) -> Runs:
-        """Wrap holders of this job as `Runs`."""
-        plan = self.plan
-        return Runs(block, plan.start, plan.end, plan.model.entry_age, plan.model, provenance)
+    def runs(self, drawn: Drawn, provenance: dict[str, Any] | None = None) -> Runs:
+        """Wrap people of this job as `Runs`."""
+        origin = replace(self.origin, population=drawn.population, draw=drawn.draw)
+        return Runs(
+            drawn.block, self.start, self.end, self.entry_age, self.model, provenance, origin
+        )
 
-    def simulate(self, blocks: range | list[int], n_jobs: int) -> Iterator[Block]:
+    def simulate(self, blocks: range | list[int], n_jobs: int) -> Iterator[Drawn]:
         """Simulate blocks in order."""
         return in_order(self.block, blocks, n_jobs, "Simulating", wave=6)
 
-    def all_blocks(self, n_jobs: int) -> Block:
+    def all_blocks(self, n_jobs: int) -> Drawn:
         """Simulate all blocks, and join them."""
-        collector = Collector(self.n)
-        if self._engine.into and runs_here(n_jobs):
+        if len(self.blocks) == 1:
+            return next(self.simulate(self.blocks, n_jobs))
+        collector, labels = Collector(self.n), []
+        if runs_here(n_jobs):
+            keep_heap_warm()
             for index in track(self.blocks, "Simulating", len(self.blocks)):
                 with np.errstate(all="ignore"):
-                    rng = generator(self.seed, index)
-                    self._engine.into(self.plan, rng, self._size(index), collector)
-            return collector.block()
-        for block in self.simulate(self.blocks, n_jobs):
-            if len(self.blocks) == 1:
-                return block
-            collector.add(block)
-        return collector.block()
+                    labels.append(self.source.draw_into(*self._stream(index), collector)[1:])
+        else:
+            for drawn in self.simulate(self.blocks, n_jobs):
+                collector.add(drawn.block)
+                labels.append(drawn[1:])
+        columns = zip(*labels, strict=True)
+        return Drawn(
+            collector.block(), *(None if c[0] is None else np.concatenate(c) for c in columns)
+        )
 
     def provenance(self) -> dict[str, Any]:
         """Return what is needed to make these runs again."""
+        origin = self.origin
+        made_by = (
+            {"model": describe_model(self.model)}
+            if self.model
+            else {"draws": len(origin.ensemble or ())}
+        )
         return {
-            "model": describe_model(self.plan.model),
-            "start": self.plan.start,
-            "end": self.plan.end,
+            **made_by,
+            **origin.record(),
+            "start": self.start,
+            "end": self.end,
             "n": self.n,
             "seed": self.seed,
             "method": self.method,
@@ -161,8 +168,31 @@ class Job:
 
     def record(self) -> dict[str, Any]:
         """Add a digest of the first block: it shows a change in a user's law, or in arithmetic."""
-        digest = hashlib.sha256(b"".join(column.tobytes() for column in self.block(0)))
+        digest = hashlib.sha256(b"".join(column.tobytes() for column in self.block(0).block))
         return self.provenance() | {"first_block": digest.hexdigest()}
+
+
+def _require_one_model(model: Any) -> None:
+    if hasattr(model, "converged") or hasattr(model, "models"):
+        raise InputError(
+            f"model must be a Model, not {type(model).__name__}; use a fit's .model or, for "
+            "futures from the real holder, forecast(...).simulate(n, until)"
+        )
+    require_model(model)
+
+
+def _known_state(source: Any, start: float, given: Any) -> KnownState:
+    """Return the state from which a forecast's or a posterior's futures begin."""
+    ensemble: Ensemble = source.ensemble
+    if not getattr(source, "reliable", True):
+        raise InputError(f"no futures are drawn from this posterior. {source.message}")
+    if start < source.data.end or given is not None:
+        raise InputError(
+            f"futures begin when the data end, at {source.data.end:.10g}, and are given those data "
+            "alone: use forecast(...).simulate(n, until). For other runs, simulate one drawn "
+            "model, such as posterior.model(0), or make it a truth of validation.experiment"
+        )
+    return source.data.known_state(ensemble.draws.entry_age)
 
 
 def simulate(
@@ -173,19 +203,25 @@ def simulate(
     seed: Seed = None,
     method: str = "marked",
     n_jobs: int = 1,
+    *,
+    given: tuple[When, float] | Reaches | None = None,
+    top: int = 1,
 ) -> Runs:
     """Simulate the titleholders of a population exactly, with no cut-off age and no burn-in.
 
     Args:
-        model: The population.
+        model: The population. A forecast or a posterior gives futures, as `Forecast.simulate` does.
         start, end: The window, in decimal years or as dates.
         n: The number of independent runs.
-        seed: A whole number. The same arguments give the same runs, whatever `n_jobs` or the back
-            end. Without one a fresh seed is drawn, and kept in ``runs.provenance``.
+        seed: A whole number or a NumPy generator. The same arguments give the same runs, whatever
+            `n_jobs` or the back end. In the marked engine, nearby models give nearly the same.
+            Without one a fresh seed is drawn, and kept in ``runs.provenance``.
         method: "marked" draws people and their lifespans; "jump" steps from holder to holder, and
             is faster. "compiled" is the fastest: it needs the extra ``fast``, and takes
-            gamma-Gompertz lifespans with exponential births. All are exact.
+            gamma-Gompertz lifespans with exponential births, and wandering models. All are exact.
         n_jobs: The number of processes; -1 for every core.
+        given: The pair (time, oldest age), for a time not after the start; or a `Reaches`.
+        top: How many of the oldest to keep at every moment. Above 1 the engine is the marked one.
 
     Example:
         >>> import simlongevity as sl
@@ -193,8 +229,8 @@ def simulate(
         >>> round(float(runs.age_at(2019).mean()))  # the oldest age, in years
         118
     """
-    job = Job(model, start, end, n, seed, method)
-    needed = job.n * (job.plan.holders_per_run * _BYTES_A_HOLDER + 32)
+    job = Job(model, start, end, n, seed, method, given, top)
+    needed = job.n * (job.source.people_per_run * _BYTES_A_HOLDER + 32)
     if shortage := memory_shortage(needed, f"{job.n:,} runs"):
         raise TooManyRunsError(shortage)
     return job.runs(job.all_blocks(n_jobs), job.provenance())

@@ -7,15 +7,14 @@ step function that is wider than the strip, and those outside it are dropped. On
 birth and lifespan are used.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from analytic._core import Array, InputError, number, window
+from analytic._core import Array, InputError, When, number, whole, window
 from analytic._data import Register
 from analytic._model import Model, require_model
-from simlongevity._reading import decimal_year
-from simlongevity._runtime import choose_seed, generator, require_memory
+from simlongevity._runtime import Seed, choose_seed, generator, require_memory
 
 _MARGIN = 1.1  # of the step function, over the widest that the strip is seen to be in a cell
 _SPANS = np.geomspace(2.0**-20, 2.0**40, 2**14)  # years: no scale of life is assumed
@@ -70,11 +69,6 @@ class RegisterPlan:
                 "the model's integrals diverge: infinitely many people are in the register "
                 f"under {model.births} and {model.lifespan}"
             )
-
-    @classmethod
-    def like(cls, model: Model, register: Register) -> "RegisterPlan":
-        """Return the plan for registers with the window, lowest age and kind of a given one."""
-        return cls(model, register.start, register.end, register.min_age, register.lists_living)
 
     def draw(self, rng: np.random.Generator) -> Register:
         """Return one register."""
@@ -178,13 +172,14 @@ class RegisterPlan:
 
 def simulate_register(
     model: Model,
-    start: float,
-    end: float,
+    start: When,
+    end: When,
     min_age: float,
-    seed: int | None = None,
+    seed: Seed = None,
     *,
     lists_living: bool = False,
-) -> Register:
+    n: int | None = None,
+) -> Any:
     """Simulate everyone who dies at `min_age` or over from `start` to `end`, exactly.
 
     Args:
@@ -193,9 +188,10 @@ def simulate_register(
         min_age: The lowest age in years, at least the model's entry age.
         seed: A whole number. The same arguments give the same register.
         lists_living: Also list those who are alive at `end` and have reached `min_age`.
+        n: If given, a list of so many independent registers is returned.
 
     Returns:
-        The register, in order of death. It may be empty.
+        The register, in order of death. It may be empty. `Register.succession` gives its holders.
 
     Example:
         >>> import simlongevity as sl
@@ -203,5 +199,6 @@ def simulate_register(
         >>> bool(register.ages.min() >= 112), bool(register.died.max() <= 2018)
         (True, True)
     """
-    plan = RegisterPlan(model, decimal_year(start), decimal_year(end), min_age, lists_living)
-    return plan.draw(generator(choose_seed(seed)))
+    plan = RegisterPlan(model, *window(start, end), min_age, lists_living)
+    rng = generator(choose_seed(seed))
+    return plan.draw(rng) if n is None else plan.draw_many(rng, whole("n", n, at_least=1))

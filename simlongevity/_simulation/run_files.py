@@ -1,7 +1,8 @@
 """Run files: the holders of many runs, as Parquet or CSV, with the job that made them.
 
 Parquet keeps the job in its metadata. CSV keeps it in the first row of a fourth column, `about`,
-so that the file stays a plain table that any program can read.
+so that the file stays a plain table that any program can read. The columns population and draw
+follow where the runs have them.
 """
 
 from __future__ import annotations
@@ -9,13 +10,14 @@ from __future__ import annotations
 import json
 import shutil
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from analytic._core import InputError, When, one_of, window
+from analytic._core import InputError, When, number, one_of, window
 from analytic._model import Model
 from simlongevity._files import (
     Checkpoint,
@@ -32,14 +34,16 @@ from simlongevity._files import (
 )
 from simlongevity._reading import read_table
 from simlongevity._runtime import Seed, checked_jobs, require_memory, track
-from simlongevity._simulation.engines import Block
+from simlongevity._simulation.engines import Block, Drawn
+from simlongevity._simulation.holder_tables import people_of
 from simlongevity._simulation.job import Job
-from simlongevity._simulation.runs import Runs, require_runs
+from simlongevity._simulation.runs import Origin, Runs, require_runs
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _COLUMNS = ("run", "born", "died")
+_LABELS = ("population", "draw")
 _CSV_HEADER = b"run,born,died,about"
 _LONGEST_ROW = 2**28  # bytes
 _BYTES_A_HOLDER = {".parquet": 18, ".csv": 45}
@@ -57,9 +61,16 @@ def save_runs(runs: Runs, path: str | PathLike[str]) -> None:
     """
     require_runs(runs)
     path = _destination(path)
-    about = runs.provenance | {"start": runs.start, "end": runs.end, "n": len(runs)}
+    about = (
+        runs.provenance
+        | runs.origin.record()
+        | {"start": runs.start, "end": runs.end, "n": len(runs)}
+    )
+    drawn = Drawn(runs.crowd, runs.origin.population, runs.draw)
+    if runs.draw is not None:
+        about.setdefault("draws", int(runs.draw.max(initial=0)) + 1)
     with whole_file(path, is_ours=_is_run_file) as temporary:
-        _write(temporary, path.suffix, [runs.block], about, runs.entry_age, len(runs.block.born))
+        _write(temporary, path.suffix, [drawn], about, runs.entry_age, len(runs.crowd.born))
 
 
 def simulate_to_file(
@@ -73,6 +84,8 @@ def simulate_to_file(
     method: str = "marked",
     n_jobs: int = 1,
     resume: bool = False,
+    given: Any = None,
+    top: int = 1,
 ) -> dict[str, Any]:
     """Write the runs of `simulate` to a .parquet or .csv file, in memory that does not grow with n.
 
@@ -80,7 +93,7 @@ def simulate_to_file(
     the job needs disk space for both.
 
     Args:
-        model, start, end, n, seed, method, n_jobs: As in `simulate`.
+        model, start, end, n, seed, method, n_jobs, given, top: As in `simulate`.
         path: The file to write.
         resume: Finish a broken job, with the same result as an unbroken one. A job with another
             model, window, size, seed or method is refused; no seed means the broken job's own.
@@ -99,8 +112,8 @@ def simulate_to_file(
     if resume:
         begun = unfinished_record(path)
         seed = begun.get("seed") if seed is None else seed
-    job = Job(model, start, end, n, seed, method)
-    needed = job.n * job.plan.holders_per_run * _BYTES_A_HOLDER[path.suffix.lower()]
+    job = Job(model, start, end, n, seed, method, given, top)
+    needed = job.n * job.source.people_per_run * _BYTES_A_HOLDER[path.suffix.lower()]
     if needed > 2 * (free := shutil.disk_usage(path.parent).free):
         raise InputError(
             f"n = {job.n:,} runs would fill about {needed / 1e9:,.1f} GB of disk, and "
@@ -113,21 +126,23 @@ def simulate_to_file(
                 missing.append(index)
             else:
                 holders += len(stored["born"])
-        for index, block in zip(missing, job.simulate(missing, n_jobs), strict=True):
-            store.save(str(index), block._asdict())
-            holders += len(block.born)
+        for index, drawn in zip(missing, job.simulate(missing, n_jobs), strict=True):
+            labels = {k: v for k, v in zip(_LABELS, drawn[1:], strict=True) if v is not None}
+            store.save(str(index), drawn.block._asdict() | labels)
+            holders += len(drawn.block.born)
         blocks = track(_stored_blocks(store, job), "Writing", len(job.blocks))
         with whole_file(path, store.folder, is_ours=_is_run_file) as temporary:
-            about = _write(
-                temporary, path.suffix, blocks, job.provenance(), model.entry_age, holders
-            )
+            about = _write(temporary, path.suffix, blocks, job.provenance(), job.entry_age, holders)
     return about
 
 
-def _stored_blocks(store: Checkpoint, job: Job) -> Iterator[Block]:
+def _stored_blocks(store: Checkpoint, job: Job) -> Iterator[Drawn]:
     for index in job.blocks:
         stored = store.load(str(index))
-        yield job.block(index) if stored is None else Block(**stored)
+        if stored is None:
+            yield job.block(index)
+        else:
+            yield Drawn(Block(*(stored[name] for name in Block._fields)), *map(stored.get, _LABELS))
 
 
 def _destination(path: str | PathLike[str]) -> Path:
@@ -142,7 +157,7 @@ def _is_run_file(path: Path) -> bool:
 
 
 def _write(
-    path: Path, suffix: str, blocks: Iterable[Block], job: dict, entry_age: float, holders: int
+    path: Path, suffix: str, blocks: Iterable[Drawn], job: dict, entry_age: float, holders: int
 ) -> dict[str, Any]:
     import pyarrow as pa
     import pyarrow.csv
@@ -152,10 +167,12 @@ def _write(
     text = to_json(about, indent=None)
     schema = pa.schema([("run", pa.int64()), ("born", pa.float64()), ("died", pa.float64())])
     as_csv, first_run = suffix.lower() == ".csv", 0
+    more = {"about": as_csv, "population": "names" in job, "draw": "draws" in job}
+    for name in filter(more.get, more):
+        schema = schema.append(pa.field(name, pa.string() if name == "about" else pa.int64()))
     with path.open("wb") as file:
         if as_csv:
-            file.write(_CSV_HEADER + b"\n")
-            schema = schema.append(pa.field("about", pa.string()))
+            file.write(",".join(schema.names).encode() + b"\n")
             options = pyarrow.csv.WriteOptions(include_header=False)
             writer = pyarrow.csv.CSVWriter(file, schema, write_options=options)
         else:
@@ -163,7 +180,7 @@ def _write(
             writer = pyarrow.parquet.ParquetWriter(file, schema, use_dictionary=["run"])
         with writer:
             note = pa.array([text])
-            for counts, born, died in blocks:
+            for (counts, born, died), population, draw in blocks:
                 columns = [(first_run + np.arange(len(counts))).repeat(counts), born, died]
                 first_run += len(counts)
                 if as_csv and len(born):
@@ -171,10 +188,16 @@ def _write(
                         pa.concat_arrays([note, pa.nulls(len(born) - len(note), pa.string())])
                     )
                     note = note[:0]
+                columns += [] if population is None else [population]
+                columns += [] if draw is None else [draw.repeat(counts)]
                 if len(born):
                     writer.write_table(pa.table(columns, schema=schema))
             if as_csv and len(note):  # no run has a holder
-                writer.write_table(pa.table([[None], [None], [None], note], schema=schema))
+                writer.write_table(
+                    pa.table(
+                        [note if k == "about" else [None] for k in schema.names], schema=schema
+                    )
+                )
     return about
 
 
@@ -194,13 +217,13 @@ def _about(path: Path) -> Any:
     cells = _first_row(path).rstrip().split(b",", 3)  # Python's csv refuses a long cell
     if len(cells) < 4 or not cells[3].startswith(b'"{'):
         return None
-    return json.loads(cells[3][1:-1].replace(b'""', b'"'))
+    return json.loads(cells[3][1 : cells[3].rindex(b'"')].replace(b'""', b'"'))
 
 
 def _first_row(path: Path) -> bytes:
     """Return the line after our header, or nothing. With a life table it can take megabytes."""
     with path.open("rb") as file:
-        is_ours = file.readline(100).rstrip() == _CSV_HEADER
+        is_ours = file.readline(100).startswith(_CSV_HEADER)
         return file.readline(_LONGEST_ROW) if is_ours else b""
 
 
@@ -262,11 +285,20 @@ def read_runs(
         raise InputError(
             f"{path} covers {about['start']:g} to {about['end']:g}, not {start:g} to {end:g}"
         )
-    runs = Runs.from_holders(frame, start, end, n=about["n"], entry_age=about["entry_age"])
-    runs.provenance = about
-    if "model" in about and not has_own_law(about["model"]):
-        runs.model = build_model(about["model"])
-    return runs
+    origin, entry_age = Origin.from_record(about), number("entry_age", about["entry_age"])
+    block, rows = people_of(
+        frame, start, end, about["n"], entry_age, None if origin.names else origin.top
+    )
+    if origin.names:
+        origin = replace(origin, population=frame["population"].to_numpy(dtype=np.intp)[rows])
+    if "draws" in about:
+        draw = np.full(about["n"], -1)  # a run with no row does not say
+        draw[frame["run"].to_numpy(dtype=np.intp)] = frame["draw"]
+        origin = replace(origin, draw=draw)
+    known = "model" in about and not has_own_law(about["model"])
+    return Runs(
+        block, start, end, entry_age, build_model(about["model"]) if known else None, about, origin
+    )
 
 
 def _table(path: Path, ours: bool) -> pd.DataFrame:
@@ -276,7 +308,9 @@ def _table(path: Path, ours: bool) -> pd.DataFrame:
     if _is_parquet(path):
         frame = pyarrow.parquet.read_table(path).to_pandas()
     elif ours:
-        options = pyarrow.csv.ConvertOptions(include_columns=_COLUMNS)
+        options = pyarrow.csv.ConvertOptions(
+            include_columns=_COLUMNS + _LABELS, include_missing_columns=True
+        )
         blocks = pyarrow.csv.ReadOptions(block_size=2**20 + len(_first_row(path)))
         frame = pyarrow.csv.read_csv(path, blocks, convert_options=options).to_pandas()
     else:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import operator
-import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -12,20 +13,23 @@ from numpy.typing import ArrayLike
 
 from analytic._core import (
     Array,
-    DataWarning,
     InputError,
     Tabular,
     When,
+    as_year,
     as_years,
-    first_true,
     number,
+    one_of,
     pieces,
     whole,
     window,
 )
 from analytic._data import History, HistoryBatch
-from analytic._model import Model
-from simlongevity._simulation.engines import Block, shifted
+from analytic._model import Ensemble, Model
+from simlongevity._simulation.conditions import Condition, described, from_record
+from simlongevity._simulation.engines import Block, holders_among, in_window, shifted
+from simlongevity._simulation.holder_tables import people_of
+from simlongevity._simulation.weighting import WeightedEstimate, log_densities, weighted_estimate
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,16 +37,46 @@ if TYPE_CHECKING:
 _CHUNK = 1024  # runs worked on at once: the arrays then stay in the processor's cache
 
 
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """How runs were drawn. The attributes are those of `Runs`, and of `Drawn`."""
+
+    given: Condition = None
+    top: int = 1
+    probability: float = 1.0
+    names: tuple[str, ...] = ()
+    ensemble: Ensemble | None = None
+    population: np.ndarray | None = None
+    draw: np.ndarray | None = None
+
+    def record(self) -> dict[str, Any]:
+        """Return what differs from plain runs, as plain data."""
+        unusual = {"top": self.top > 1, "probability": self.probability < 1, "names": self.names}
+        return described(self.given) | {k: getattr(self, k) for k in unusual if unusual[k]}
+
+    @classmethod
+    def from_record(cls, about: dict[str, Any]) -> Origin:
+        """Return what `record` wrote."""
+        names = tuple(about.get("names", ()))
+        return cls(from_record(about), about.get("top", 1), about.get("probability", 1.0), names)
+
+
 class Runs(Tabular):
     """The titleholders of many runs in one window. `simulate` and `Runs.from_holders` make them.
 
-    ``len(runs)`` counts the runs, ``runs[i]`` is a `History`, and a slice is again `Runs`.
+    ``len(runs)`` counts the runs, ``runs[i]`` is a `History`, and a slice, a mask or a list of
+    numbers is again `Runs`.
 
     Attributes:
         start, end: The window, in decimal years.
         entry_age: The age in years that stands for "nobody is alive".
         model: The model that was simulated, if it is known.
         provenance: The model, seed, method and versions that made the runs, as plain data.
+        given: What the runs are conditional on, if anything.
+        probability: That of a `Reaches` that was given; otherwise 1.
+        top: How many of the oldest are kept at every moment.
+        draw: For futures, the number of each run's model: ``ensemble.draws.model(draw)``.
+        ensemble: For futures, the models.
     """
 
     def __init__(
@@ -53,10 +87,34 @@ class Runs(Tabular):
         entry_age: float,
         model: Model | None = None,
         provenance: Mapping[str, Any] | None = None,
+        origin: Origin | None = None,
     ) -> None:
-        self.block, self.start, self.end, self.entry_age = block, start, end, entry_age
+        self.crowd, self.start, self.end, self.entry_age = block, start, end, entry_age
         self.model, self.provenance = model, dict(provenance or {})
-        self._offsets = np.append(0, block.counts.cumsum())
+        self.origin = origin = origin or Origin()
+        self.given, self.probability, self.top = origin.given, origin.probability, origin.top
+        self.draw, self.ensemble = origin.draw, origin.ensemble
+
+    @cached_property
+    def block(self) -> Block:
+        """For the package's own use: the holders, out of the `crowd` of all who are kept."""
+        if self.top == 1 and not self.origin.names:
+            return self.crowd
+        return self.crowd.people().take(self._holders).block(len(self))
+
+    @cached_property
+    def _holders(self) -> np.ndarray:
+        people = self.crowd.people()
+        holders = holders_among(people, self.start, self.end)
+        return holders[in_window(people.take(holders), self.end - self.entry_age)]
+
+    @cached_property
+    def _offsets(self) -> np.ndarray:
+        return np.append(0, self.block.counts.cumsum())
+
+    @cached_property
+    def _crowd_offsets(self) -> np.ndarray:
+        return np.append(0, self.crowd.counts.cumsum())
 
     @classmethod
     def from_holders(
@@ -67,6 +125,7 @@ class Runs(Tabular):
         *,
         n: int | None = None,
         entry_age: float = 0.0,
+        top: int = 1,
     ) -> Runs:
         """Take runs from another simulator.
 
@@ -78,13 +137,59 @@ class Runs(Tabular):
             n: The number of runs, which matters if some have no holder at all. By default, gaps
                 in consecutively numbered runs count as such runs, with a warning.
             entry_age: The model's entry age in years.
+            top: Above 1, the rows hold everyone who is among so many oldest.
         """
         start, end = window(start, end)
         entry_age = number("entry_age", entry_age, at_least=0)
-        return cls(_holders_of(frame, start, end, n, entry_age), start, end, entry_age)
+        block, _ = people_of(frame, start, end, n, entry_age, top := whole("top", top, at_least=1))
+        return cls(block, start, end, entry_age, origin=Origin(top=top))
+
+    @classmethod
+    def concat(cls, several: Iterable[Runs]) -> Runs:
+        """Join runs of one window, drawn in one way. They keep a model only if all share it."""
+        parts = list(several)
+        for part in parts or [None]:  # type: ignore[list-item]
+            require_runs(part)
+        first = parts[0]
+        for name in ("start", "end", "entry_age", "top", "given", "populations"):
+            if any(getattr(part, name) != getattr(first, name) for part in parts):
+                raise InputError(f"runs can be joined only if they have the same {name}")
+        block = Block(*map(np.concatenate, zip(*(part.crowd for part in parts), strict=True)))
+        origin = replace(first.origin, ensemble=None, draw=None)
+        if first.populations:
+            origin = replace(origin, population=np.hstack([p.origin.population for p in parts]))  # type: ignore[misc]
+        if first.ensemble and all(part.ensemble is first.ensemble for part in parts):
+            origin = replace(
+                origin, ensemble=first.ensemble, draw=np.hstack([p.draw for p in parts])
+            )  # type: ignore[misc]
+        model = first.model if all(part.model == first.model for part in parts) else None
+        return cls(block, first.start, first.end, first.entry_age, model, None, origin)
+
+    @property
+    def populations(self) -> tuple[str, ...]:
+        """The names of the populations that were superposed, if any were."""
+        return self.origin.names
+
+    def of_population(self, name: str) -> Runs:
+        """Return one population's own successions, in the same runs."""
+        one_of("name", name, self.populations)
+        people = self.crowd.people()
+        people = people.take(np.flatnonzero(self.origin.population == self.populations.index(name)))
+        block = people.take(in_window(people, self.end - self.entry_age)).block(len(self))
+        model = self.model.populations[name] if self.model and not self.given else None
+        return Runs(block, self.start, self.end, self.entry_age, model, None, Origin(top=self.top))
+
+    def population_at(self, t: When) -> np.ndarray:
+        """Return the name of the population that holds the title in each run; "" if nobody does."""
+        if not self.populations:
+            raise InputError("these runs are of one population; superpose joins several")
+        alive = self.age_at(t) > self.entry_age
+        dead = np.bincount(self.run_numbers(), self.block.died <= as_year("t", t), len(self))
+        names = np.append(self.holders()["population"].to_numpy(), "")
+        return np.where(alive, names[self._offsets[:-1] + dead.astype(np.intp)], "")
 
     def __len__(self) -> int:
-        return len(self.block.counts)
+        return len(self.crowd.counts)
 
     def __repr__(self) -> str:
         return f"<Runs: {self.title()}>"
@@ -93,7 +198,7 @@ class Runs(Tabular):
         return (
             isinstance(other, Runs)
             and (self.start, self.end) == (other.start, other.end)
-            and all(map(np.array_equal, self.block, other.block))
+            and all(map(np.array_equal, self.crowd, other.crowd))
         )
 
     def __iter__(self) -> Iterator[History]:
@@ -102,31 +207,51 @@ class Runs(Tabular):
     @overload
     def __getitem__(self, index: int) -> History: ...
     @overload
-    def __getitem__(self, index: slice) -> Runs: ...
-    def __getitem__(self, index: int | slice) -> History | Runs:
+    def __getitem__(self, index: slice | np.ndarray | list) -> Runs: ...
+    def __getitem__(self, index: Any) -> History | Runs:
         """Return one run's history, or some of the runs.
 
         A history ends with the window, or at a last death after which nobody is ever born.
         """
-        if not isinstance(index, slice):
-            if not -len(self) <= operator.index(index) < len(self):
-                raise IndexError(f"there is no run {index} among {len(self)}")
-            return batch_of(self[index : index + 1 or None]).history(0)
-        counts, born, died = self.block
-        first, last, step = index.indices(len(self))
-        at: slice | np.ndarray
-        if step == 1:
-            at = slice(self._offsets[first], self._offsets[last])
-        else:
-            owner, rank = pieces(counts[index])
-            at = self._offsets[:-1][index][owner] + rank
-        block = Block(counts[index], born[at], died[at])
-        return Runs(block, self.start, self.end, self.entry_age, self.model)
+        if isinstance(index, slice) or np.ndim(index):
+            return self._some(index)
+        if not -len(self) <= operator.index(index) < len(self):
+            raise IndexError(f"there is no run {index} among {len(self)}")
+        one = self._some(slice(index, index + 1 or None))
+        _, born, died = one.block
+        t = died[:-1]
+        end = died[-1] if len(died) and died[-1] <= self.end else self.end
+        history = History(t, t - born[:-1], t - born[1:], end)
+        history.crowd = one.crowd.born, one.crowd.died
+        return history
 
-    def age_at(self, t: ArrayLike) -> Array:
+    def _some(self, index: Any) -> Runs:
+        counts, born, died = self.crowd
+        at: slice | np.ndarray
+        if isinstance(index, slice) and index.step in (None, 1):
+            first, last, _ = index.indices(len(self))
+            at = slice(self._crowd_offsets[first], self._crowd_offsets[last])
+        else:
+            index = (
+                index
+                if isinstance(index, slice)
+                else np.asarray(index, None if len(index) else int)
+            )
+            owner, rank = pieces(counts[index])
+            at = self._crowd_offsets[:-1][index][owner] + rank
+        origin = self.origin
+        if origin.population is not None:
+            origin = replace(origin, population=origin.population[at])
+        if origin.draw is not None:
+            origin = replace(origin, draw=origin.draw[index])
+        block = Block(counts[index], born[at], died[at])
+        return Runs(block, self.start, self.end, self.entry_age, self.model, None, origin)
+
+    def age_at(self, t: ArrayLike, rank: int = 1) -> Array:
         """Return each run's oldest age in years at time `t`; the entry age if nobody is alive.
 
         For a list of times, the result has a row for each run and a column for each time.
+        A `rank` of 2 gives the second oldest, and so on up to `top`.
         """
         times = as_years("t", t)
         outside = times[(times < self.start) | (times > self.end)]
@@ -134,6 +259,8 @@ class Runs(Tabular):
             raise InputError(
                 f"t = {outside[0]:.10g} is outside the window, {self.start:g} to {self.end:g}"
             )
+        if whole("rank", rank, at_least=1) > 1:
+            return self._ranked_ages(times, rank)
         dates, column = np.unique(times, return_inverse=True)
         ages = np.empty((len(self), times.size))
         for first in range(0, len(self) if times.size else 0, _CHUNK):
@@ -142,6 +269,18 @@ class Runs(Tabular):
                 column.ravel(), axis=1, out=ages[part], mode="clip"
             )
         return ages.reshape(len(self), *times.shape)
+
+    def _ranked_ages(self, times: Array, rank: int) -> Array:
+        if rank > self.top:
+            raise InputError(f"these runs keep the {self.top} oldest: simulate with top={rank}")
+        _, born, died = self.crowd
+        ages = np.full((times.size, len(self)), self.entry_age)
+        for row, time in zip(ages, times.flat, strict=True):
+            alive = (died > time).nonzero()[0]
+            first = np.searchsorted(alive, self._crowd_offsets)
+            enough = np.diff(first) >= rank
+            row[enough] = time - born[alive[first[:-1][enough] + rank - 1]]
+        return np.maximum(ages, self.entry_age).T.reshape(len(self), *times.shape)
 
     def ages_at_sorted(self, dates: Array) -> Array:
         """Find each run's holder at sorted dates, by counting the deaths up to each."""
@@ -166,18 +305,85 @@ class Runs(Tabular):
         )
         return np.maximum(dates, self.start)
 
-    def handovers(self) -> np.ndarray:
-        """Return the number of deaths of holders in the window, for each run."""
-        living = np.flatnonzero(self.block.died > self.end)
-        return self.block.counts - np.diff(np.searchsorted(living, self._offsets))
+    def handovers(self, start: When | None = None, end: When | None = None) -> np.ndarray:
+        """Return the number of deaths of holders in each run: in the window, or in a part of it."""
+        start, end = self._part(start, end)
+        outside = np.flatnonzero((self.block.died > end) | (self.block.died <= start))
+        return self.block.counts - np.diff(np.searchsorted(outside, self._offsets))
+
+    def reigns(self, start: When | None = None, end: When | None = None) -> pd.DataFrame:
+        """Return each reign, as far as it lies in the window or in a part of it.
+
+        The columns are run, born, start, end, length in years, and whether the reign is `whole`:
+        not cut short at either end.
+        """
+        start, end = self._part(start, end)
+        frame, began, died = self.holders(), self.accessions(), self.block.died
+        frame = frame.drop(columns="died").assign(
+            start=np.maximum(began, start), end=np.minimum(died, end)
+        )
+        frame["length"], frame["whole"] = (
+            frame["end"] - frame["start"],
+            (began > start) & (died <= end),
+        )
+        return frame[frame["length"] > 0].reset_index(drop=True)
+
+    def longest_reign(self, start: When | None = None, end: When | None = None) -> Array:
+        """Return each run's longest reign in years, counting only what lies in the window."""
+        start, end = self._part(start, end)
+        lengths = np.minimum(self.block.died, end) - np.maximum(self.accessions(), start)
+        longest = np.zeros(len(self))
+        np.maximum.at(longest, self.run_numbers(), lengths)
+        return longest
+
+    def _part(self, start: When | None, end: When | None) -> tuple[float, float]:
+        first, last = window(
+            self.start if start is None else start, self.end if end is None else end
+        )
+        return number("start", first, at_least=self.start), number("end", last, at_most=self.end)
+
+    def log_density(self, model: Model) -> Array:
+        """Return the log density of each whole succession under a model.
+
+        Its difference between two models is the log of an importance weight. It is conditional on
+        an oldest age that was given, but not on a `Reaches`.
+        """
+        return log_densities(self.block, self.start, self.end, model, self.given)
+
+    def estimate(self, values: ArrayLike, model: Model | None = None) -> WeightedEstimate:
+        """Return the mean of a value for each run, with its error; or what it is under `model`.
+
+        The runs are then weighted by their `log_density` under that model against their own. The
+        value must depend only on the succession in the window.
+
+        Warns:
+            WeightsWarning: If a few runs hold most of the weight.
+        """
+        if model is None:
+            return weighted_estimate(values, np.zeros(len(self)))
+        if self.model is None:
+            raise InputError("weights need the one model that made the runs, as runs.model")
+        return weighted_estimate(values, self.log_density(model) - self.log_density(self.model))
 
     def holders(self) -> pd.DataFrame:
-        """Return run, born and died of all who hold the title, and of the heir of a last death."""
+        """Return run, born and died of all who hold the title, and of the heir of a last death.
+
+        Runs of superposed models also have each one's population.
+        """
+        if self.populations:
+            return self.people().iloc[self._holders].reset_index(drop=True)
         import pandas as pd
 
-        return pd.DataFrame(
-            {"run": self.run_numbers(), "born": self.block.born, "died": self.block.died}
-        )
+        return pd.DataFrame(self.block.people()._asdict())
+
+    def people(self) -> pd.DataFrame:
+        """Return the same columns for all who are kept: the `top` oldest of each population."""
+        import pandas as pd
+
+        frame = pd.DataFrame(self.crowd.people()._asdict())
+        if self.origin.population is not None:
+            frame["population"] = np.array(self.populations, dtype=object)[self.origin.population]
+        return frame
 
     def triples(self) -> pd.DataFrame:
         """Return run, t, y and z of the deaths in the window. z is NaN if nobody ever succeeds."""
@@ -194,7 +400,10 @@ class Runs(Tabular):
 
     def title(self) -> str:
         holders = len(self.block.born)
-        return f"{len(self):,} runs from {self.start:g} to {self.end:g}, with {holders:,} holders"
+        title = f"{len(self):,} runs from {self.start:g} to {self.end:g}, with {holders:,} holders"
+        return title + (
+            f", given a chance of {self.probability:.4g}" if self.probability < 1 else ""
+        )
 
     def run_numbers(self) -> np.ndarray:
         """Return the column run of `holders`, as an array."""
@@ -229,76 +438,3 @@ def require_runs(runs: object) -> None:
             f"runs must be Runs, not {type(runs).__name__}; Runs.from_holders makes them "
             "from a table"
         )
-
-
-def _holders_of(frame: Any, start: float, end: float, n: int | None, entry_age: float) -> Block:
-    columns = list(getattr(frame, "columns", ()))
-    if missing := [name for name in ("run", "born", "died") if columns.count(name) != 1]:
-        raise InputError(
-            f"the runs need one column named {missing[0]}; their columns are {columns}"
-        )
-    born, died = _floats(frame, "born"), _floats(frame, "died")
-    if (i := first_true(~np.isfinite(born))) is not None:
-        raise InputError(f"row {i + 1}, column born: {born[i]} is not a decimal year")
-    died = np.where(np.isnan(died), np.inf, died)
-    if (i := first_true(died < born + entry_age - 1e-9)) is not None:
-        plus = f" plus the entry age ({entry_age:g})" if entry_age else ""
-        raise InputError(
-            f"row {i + 1}: died ({died[i]:.10g}) is before born ({born[i]:.10g}){plus}"
-        )
-    run, n = _run_numbers(frame["run"], n)
-    order = _order(run, born, died)
-    run, born, died = run[order], born[order], died[order]
-    before = shifted(died, run, -np.inf)
-    if (i := first_true(died < before)) is not None:
-        raise InputError(
-            f"row {order[i] + 1}: the person born {born[i]:.10g} cannot have held the title, since "
-            f"one born earlier in run {frame['run'].iloc[order[i]]} outlives them"
-        )
-    heir = before > start
-    inside = (died > start) & (before <= end) & (heir | (born + entry_age <= end))
-    return Block(np.bincount(run[inside], minlength=n), born[inside], died[inside])
-
-
-def _order(run: np.ndarray, born: Array, died: Array) -> np.ndarray:
-    """Return the order by run, birth and death. Our own files are in it, and sorting is slow."""
-    next_run, same_run = run[1:] > run[:-1], run[1:] == run[:-1]
-    if (next_run | (same_run & (born[1:] > born[:-1]))).all():
-        return np.arange(len(run))
-    return np.lexsort((died, born, run))
-
-
-def _floats(frame: pd.DataFrame, name: str) -> Array:
-    import pandas as pd
-
-    column = frame[name]
-    if column.dtype.kind in "mM":
-        raise InputError(f"{name} must be in decimal years, not of type {column.dtype}")
-    values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-    if (i := first_true(np.isnan(values) & column.notna().to_numpy())) is not None:
-        raise InputError(f"row {i + 1}, column {name}: {column.iloc[i]!r} is not a decimal year")
-    return values
-
-
-def _run_numbers(labels: pd.Series, n: int | None) -> tuple[np.ndarray, int]:
-    """Number the runs from 0, leaving room for those that have no row."""
-    if (i := first_true(labels.isna().to_numpy())) is not None:
-        raise InputError(f"row {i + 1}, column run: the run is missing")
-    codes, names = labels.factorize(sort=True)
-    numbered = labels.dtype.kind in "iu" and len(names) > 0
-    if n is not None:
-        n = whole("n", n, at_least=max(len(names), 1))
-        in_place = numbered and names[0] >= 0 and names[-1] < n
-        return (labels.to_numpy(dtype=np.intp) if in_place else codes), n
-    if not len(names):
-        raise InputError("the table of runs has no rows")
-    span = int(names[-1]) - int(names[0]) + 1 if numbered else len(names)
-    if not len(names) < span <= 100 * len(names):  # far sparser numbers are labels, such as seeds
-        return codes, len(names)
-    warnings.warn(
-        f"{span - len(names)} of the run numbers from {names[0]} to {names[-1]} have no row, and "
-        "count as runs in which nobody holds the title. Give the number of runs, n, to be sure.",
-        DataWarning,
-        stacklevel=4,
-    )
-    return labels.to_numpy(dtype=np.intp) - int(names[0]), span

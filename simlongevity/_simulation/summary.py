@@ -27,9 +27,10 @@ from simlongevity._files import (
     unfinished_record,
     write_text,
 )
-from simlongevity._runtime import Seed, checked_jobs, in_order
+from simlongevity._runtime import Seed, checked_jobs, generator, in_order
 from simlongevity._simulation.engines import Questions, Sums
 from simlongevity._simulation.job import Job
+from simlongevity._simulation.sources import OneModel
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
 _MOST_TIMES = 1000
 _BINS = 500  # at most; the width is rounded up to 1, 2 or 5 times a power of ten
 _BLOCKS_A_TASK = 2
+_PILOT_RUNS = 500
 _SAVE_EVERY = 1.0  # seconds
 
 
@@ -99,11 +101,12 @@ def summarise(
     ages: Sequence[float] = (),
     path: str | PathLike[str] | None = None,
     resume: bool = False,
+    given: Any = None,
 ) -> Summary:
     """Reduce the runs of `simulate` as they come, and keep none of them.
 
     Args:
-        model, start, end, n, seed, method, n_jobs: As in `simulate`.
+        model, start, end, n, seed, method, n_jobs, given: As in `simulate`.
         times: When to look at the oldest age, in decimal years; by default every whole year, or
             101 even steps in a window that has too few or too many of those.
         ages: The ages in years whose exceedance and record times are wanted.
@@ -125,9 +128,9 @@ def summarise(
     if path is not None and resume:
         begun = unfinished_record(path)
         seed = begun.get("seed") if seed is None else seed
-    job = Job(model, start, end, n, seed, method)
-    dates = _times(job.plan.start, job.plan.end, times)
-    thresholds = np.unique([number("age", age, above=model.entry_age) for age in np.ravel(ages)])
+    job = Job(model, start, end, n, seed, method, given)
+    dates = _times(job.start, job.end, times)
+    thresholds = np.unique([number("age", age, above=job.entry_age) for age in np.ravel(ages)])
     questions = Questions(dates, thresholds, _edges(job, dates))
     if path is None:
         return _summary(job, questions, _total(job, questions, n_jobs, None))
@@ -163,7 +166,14 @@ def _times(start: float, end: float, times: ArrayLike | None) -> Array:
 def _edges(job: Job, times: Array) -> Array:
     """Place the bins where ages are to be expected. The two open bins catch all others."""
     looks = np.unique(times[[0, len(times) // 2, -1]])
-    ranges = np.array([job.plan.likely_ages(t) for t in looks])
+    if isinstance(job.source, OneModel):
+        ranges = np.array([job.source.plan.likely_ages(t) for t in looks])
+    else:
+        with np.errstate(all="ignore"):
+            ages = job.runs(job.source.draw(generator(0), _PILOT_RUNS)).age_at(times)
+        ranges = np.maximum(
+            [ages.min(), ages.max()] + np.ptp(ages) * np.array([-0.3, 1]), job.entry_age
+        )
     low, high = ranges.min(), max(ranges.max(), ranges.min() + 1e-3)
     width = round_up((high - low) / _BINS)
     return np.arange(math.floor(low / width), math.ceil(high / width) + 1) * width

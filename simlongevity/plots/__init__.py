@@ -6,13 +6,20 @@ None changes Matplotlib's settings.
 from simlongevity._drawing import save
 from simlongevity.plots._forecast import backtest, coverage, forecast, numbers_alive, record_time
 from simlongevity.plots._inference import profile, residual_qq, residual_series
-from simlongevity.plots._process import oldest_age_density, peak_density, reign_density, sawtooth
+from simlongevity.plots._process import (
+    lexis,
+    oldest_age_density,
+    peak_density,
+    reign_density,
+    sawtooth,
+)
 from simlongevity.plots._register import tail_forest, tail_hazard, tail_qq, tail_stability
 
 __all__ = [
     "backtest",
     "coverage",
     "forecast",
+    "lexis",
     "numbers_alive",
     "oldest_age_density",
     "peak_density",

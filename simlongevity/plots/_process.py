@@ -4,9 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 
 from analytic import Distribution, History, InputError, Model, oldest_age, peak_age, reign_length
 from analytic._core import Array, panel_nodes
+from analytic._data import Register, require_data, succession_of
 from simlongevity._drawing import BLACK, BLUE, GREY, SKY, axes, draw_history, drawable, legend
 from simlongevity._simulation import Runs
 
@@ -45,6 +47,42 @@ def sawtooth(
     _label_the_record(ax, history)
     ax.margins(x=0.01, y=0.11)
     return legend(ax, 4 if ax.bbox.width / ax.figure.dpi > 6 else 2)
+
+
+def lexis(data: History | Register, ax: Axes | None = None) -> Axes:
+    """Draw each person's life line, and mark the stretches in which they hold the title.
+
+    Args:
+        data: A register, or a history. A run that was simulated with ``top=`` shows its crowd.
+        ax: Where to draw.
+    """
+    require_data("data", data)
+    history = succession_of(data) if isinstance(data, Register) else data
+    if not len(history):
+        raise InputError("the data show no handover to draw")
+    own = data.born, np.append(history.t, np.inf)
+    born, died = (data.born, data.died) if isinstance(data, Register) else data.crowd or own
+    start, end = history.design.start, history.end
+    ax, dates = axes(ax, "Date (year)", "Age (years)"), np.array([born, np.minimum(died, end)])
+    lines = np.stack([dates, dates - born], axis=2).swapaxes(0, 1)
+    holds = np.abs(born[:, None] - history.born).min(axis=1) < 1e-9
+    for chosen, colour, label in ((~holds, GREY, "Others"), (holds, SKY, "Holders")):
+        if chosen.any():
+            ax.add_collection(
+                LineCollection(list(lines[chosen]), colors=colour, linewidths=0.7, label=label)
+            )
+    ax.plot(died[died <= end], (died - born)[died <= end], ".", color=GREY, markersize=3)
+    reigns = np.array([np.append(start, history.t), np.append(history.t, end)])
+    (first, *_) = ax.plot(
+        reigns, reigns - history.born, color=BLUE, linewidth=2, solid_capstyle="butt"
+    )
+    first.set_label("The oldest")
+    ax.plot(history.t, history.y, "o", color=BLUE, markersize=3.5)
+    ax.vlines(history.t, history.z, history.y, color=BLUE, linewidth=0.6, linestyle=":")
+    lowest = min(np.quantile((died - born)[died <= end], 0.05), history.z.min())
+    margin = 0.08 * (history.record - lowest)
+    ax.set(xlim=(start, end), ylim=(lowest - margin, history.record + margin))
+    return legend(ax, 3)
 
 
 def _label_the_record(ax: Axes, history: History) -> None:

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from analytic._core import pareto_shape
 from simlongevity._posterior.proposal import Proposal
 from simlongevity._posterior.sampler import Branch, sample
-from simlongevity._posterior.weights import pareto_shape
 
 
 def branch(log_density, dimensions, probability=1.0):

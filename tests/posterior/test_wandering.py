@@ -106,7 +106,7 @@ def test_it_agrees_with_an_independent_sampler():
     post = sl.posterior(history, seed=1, priors=priors)
     density = WanderingDensity(post)
     draws = post.ensemble.draws.take(np.array([len(post.ensemble) - 1]))
-    theirs = density.log_likelihood(draws.paths[:, : len(density.knots)], draws.level, draws.slope)
+    theirs = density.log_likelihood(draws.paths[:, : len(density.knots)], *draws.tails)
     assert theirs[0] == pytest.approx(sl.log_likelihood(draws.model(0), history), abs=0.02)
     chains = wandering_chains(post, walkers=150, steps=1400, seed=2)
     assert max(differences(post, chains).values()) < 4

@@ -2,14 +2,15 @@
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from analytic import InputError, Model
 from analytic._core import Array, window
-from analytic._model import require_model
-from simlongevity import Runs
-from simlongevity._simulation import require_runs
+from analytic._model import Ensemble, KnownState, require_model
+from simlongevity._simulation import Reaches, Runs, condition_of, require_runs
+from validation._checks import conditions
 from validation._checks.marginals import Marginals
 from validation._checks.report import FEWEST_RUNS, Report, Verdict
 from validation._checks.rounding import unround
@@ -47,7 +48,7 @@ class Checker:
         _ = self._marginals
         return self
 
-    def check(self, runs: Runs, alpha: float = 0.01) -> Report:
+    def check(self, runs: Runs, alpha: float = 0.01, *, given: Any = None) -> Report:
         """Judge runs of this window, as `validation.check` does."""
         require_runs(runs)
         if (runs.start, runs.end) != self._window:
@@ -58,12 +59,39 @@ class Checker:
         dates = unround(runs, self._model.entry_age)
         if dates.too_coarse:
             return Report(nothing, n, alpha, unjudged=Verdict.TOO_COARSE, note=dates.note)
-        transitions = Transitions(dates.runs, self._model, self._marginals.middle_cohort)
-        findings = self._marginals.check(dates.runs) | transitions.check()
-        return Report({name: findings[name] for name in CHECKS}, n, alpha, note=dates.note)
+        model, condition = self._model, condition_of(given or runs.given, self._model, runs.start)
+        if isinstance(condition, Reaches):
+            return Report(
+                {"oldest age": list(conditions.given_reaches(runs, model, condition))}, n, alpha
+            )
+        if condition:
+            findings = _given_state(runs, Ensemble.of(model), condition)
+            middle = float(np.median(runs.block.born)) if len(runs.block.born) else 0.0
+        else:
+            findings, middle = self._marginals.check(dates.runs), self._marginals.middle_cohort
+        findings |= Transitions(dates.runs, model, middle).check()
+        findings = {name: findings[name] for name in CHECKS if name in findings}
+        if runs.top > 1:
+            findings["lower ranks"] = _lower_ranks(runs, Ensemble.of(model), condition)
+            findings["gaps between ranks"] = list(conditions.gaps_between_ranks(runs, model))
+        return Report(findings, n, alpha, note=dates.note)
 
 
-def check(runs: Runs, model: Model, alpha: float = 0.01) -> Report:
+def _given_state(runs: Runs, ensemble: Ensemble, known: KnownState) -> dict[str, list[Finding]]:
+    findings = {"oldest age": list(conditions.ranked_ages(runs, ensemble, known, 1))}
+    if known.time == runs.start and math.isfinite(known.age):
+        findings["time to a record"] = list(conditions.records(runs, ensemble, known))
+    return findings
+
+
+def _lower_ranks(runs: Runs, ensemble: Ensemble, known: KnownState | None) -> list[Finding]:
+    ranks, known = {2, (runs.top + 2) // 2, runs.top}, known or KnownState(runs.start)
+    return [
+        x for rank in sorted(ranks) for x in conditions.ranked_ages(runs, ensemble, known, rank)
+    ]
+
+
+def check(runs: Runs, model: Any, alpha: float = 0.01, *, given: Any = None) -> Report:
     """Test whether runs could have come from a model, using only what happens in their window.
 
     Dates that are rounded, as to days or to four decimals, are allowed for. If the rounding is
@@ -71,18 +99,29 @@ def check(runs: Runs, model: Model, alpha: float = 0.01) -> Report:
 
     Args:
         runs: At least 100 independent runs; 5,000 show an error of 0.5% in the world's K.
-        model: The model that they claim to follow.
+        model: The model that they claim to follow or, for futures, the forecast or posterior.
         alpha: The probability, at most, that right runs fail.
+        given: As in `simulate`, for runs that do not record it. Runs with ``top`` are also held to
+            the laws of the lower ranks.
 
     Example:
-        >>> import simlongevity as sl
-        >>> import validation
+        >>>         >>> import validation
         >>> runs = sl.simulate(sl.published_model(), 1955, 2019, n=500, seed=1)
         >>> validation.check(runs, sl.published_model()).passed
         True
     """
     require_runs(runs)
-    return Checker(model, runs.start, runs.end).check(runs, alpha)
+    if not hasattr(model, "ensemble"):
+        return Checker(model, runs.start, runs.end).check(runs, alpha, given=given)
+    known = model.data.known_state(model.ensemble.draws.entry_age)
+    if runs.start < known.time:
+        raise InputError(f"futures begin at {known.time:.10g}, and these runs at {runs.start:.10g}")
+    findings = _given_state(runs, model.ensemble, known)
+    if runs.top > 1:
+        findings["lower ranks"] = _lower_ranks(runs, model.ensemble, known)
+    return Report(
+        findings if len(runs) >= FEWEST_RUNS else dict.fromkeys(findings, ()), len(runs), alpha
+    )
 
 
 def check_agreement(runs: Runs, others: Runs, alpha: float = 0.01) -> Report:
@@ -125,17 +164,15 @@ def _features(runs: Runs) -> dict[str, Array]:
     """Return numbers that describe each run."""
     ages = runs.age_at(np.linspace(runs.start, runs.end, _FEATURE_TIMES))
     run, _, age_at_death, _ = runs.deaths()
-    reigns = np.minimum(runs.block.died, runs.end) - runs.accessions()
-    highest_peak, longest_reign = np.zeros((2, len(runs)))
+    highest_peak = np.zeros(len(runs))
     np.maximum.at(highest_peak, run, age_at_death)
-    np.maximum.at(longest_reign, runs.run_numbers(), reigns)
     return {
         "oldest age at the start": ages[:, 0],
         "oldest age at the end": ages[:, -1],
         "mean oldest age": ages.mean(axis=1),
         "handover count": runs.handovers(),
         "highest peak": highest_peak,
-        "longest reign": longest_reign,
+        "longest reign": runs.longest_reign(),
     }
 
 

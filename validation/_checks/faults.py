@@ -12,21 +12,31 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-import simlongevity as sl
+from analytic import GammaGompertz
 from analytic._core import Array, DataWarning, whole
 from simlongevity._runtime import child_seed, choose_seed, in_order
-from simlongevity._simulation import Plan, jump_block
+from simlongevity._simulation import (
+    Plan,
+    Reachers,
+    Reaches,
+    Runs,
+    condition_of,
+    jump_block,
+    simulate,
+    why_not_compiled,
+)
 from validation._checks.checker import Checker
 from validation._checks.scenarios import SCENARIOS
-from validation._checks.suite import COMPILED, ENGINES, why_not_compiled
+from validation._checks.suite import COMPILED, ENGINES
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _WORLD, _START, _END = SCENARIOS["world"]
-_LAW = cast(sl.GammaGompertz, _WORLD.lifespan)
+_LAW = cast(GammaGompertz, _WORLD.lifespan)
 
-Simulator = Callable[[int, int], sl.Runs]  # of the number of runs and a seed
+_HOLDER, _COMMON = (_START - 2, 109.0), Reaches(117, 1990, 2000)
+Simulator = Callable[[int, int], Runs]  # of the number of runs and a seed
 
 
 @dataclass(frozen=True)
@@ -65,35 +75,77 @@ class _Repeating:
         return draws
 
 
-def _simulate(changes: Mapping[str, Any], method: str, n: int, seed: int) -> sl.Runs:
-    return sl.simulate(replace(_WORLD, **changes), _START, _END, n, seed, method)
+def _simulate(changes: Mapping[str, Any], method: str, n: int, seed: int) -> Runs:
+    return simulate(replace(_WORLD, **changes), _START, _END, n, seed, method)
 
 
 def _with_law(**changes: float) -> Simulator:
     return partial(_simulate, {"lifespan": replace(_LAW, **changes)}, "jump")
 
 
-def _losing_holders(n: int, seed: int) -> sl.Runs:
+def _losing_holders(n: int, seed: int) -> Runs:
     holders = _simulate({}, "jump", n, seed).holders()
     lost = (np.random.default_rng(seed).random(len(holders)) < 0.02) & (holders["died"] <= _END)
-    return sl.Runs.from_holders(holders[~lost], _START, _END, n=n)
+    return Runs.from_holders(holders[~lost], _START, _END, n=n)
 
 
-def _reusing_draws(n: int, seed: int) -> sl.Runs:
+def _reusing_draws(n: int, seed: int) -> Runs:
     with np.errstate(all="ignore"):
         block = jump_block(Plan(_WORLD, _START, _END), cast(Any, _Repeating(seed, 0.03)), n)
-    return sl.Runs(block, _START, _END, _WORLD.entry_age)
+    return Runs(block, _START, _END, _WORLD.entry_age)
 
 
-def _in_whole_days(n: int, seed: int) -> sl.Runs:
+def _in_whole_days(n: int, seed: int) -> Runs:
     holders = _simulate({}, "jump", n, seed).holders()
     holders[["born", "died"]] = np.floor(holders[["born", "died"]] * 365.25) / 365.25
-    return sl.Runs.from_holders(holders, _START, _END, n=n)
+    return Runs.from_holders(holders, _START, _END, n=n)
+
+
+def _given(given: Any, top: int, n: int, seed: int) -> Runs:
+    return simulate(_WORLD, _START, _END, n, seed, given=given, top=top)
+
+
+def _claiming(runs: Runs, given: Any) -> Runs:
+    runs.given = condition_of(given, _WORLD, _START)
+    return runs
+
+
+def _forgetting_the_holder(n: int, seed: int) -> Runs:
+    return _claiming(_simulate({}, "jump", n, seed), _HOLDER)
+
+
+def _with_people(first: pd.DataFrame, second: pd.DataFrame, n: int, top: int) -> Runs:
+    import pandas as pd
+
+    crowd = Runs.from_holders(pd.concat([first, second]), _START, _END, n=n, top=max(top, 2))
+    return crowd if top > 1 else Runs.from_holders(crowd.holders(), _START, _END, n=n)
+
+
+def _independent_ranks(n: int, seed: int) -> Runs:
+    """Take the holders of one set of runs, and the second oldest of another."""
+    holders, other = _given(None, 1, n, seed).holders(), _given(None, 2, n, seed + 1)
+    seconds = other.people().merge(other.holders(), how="left", indicator=True)
+    return _with_people(holders, seconds.query("_merge == 'left_only'").iloc[:, :3], n, 2)
+
+
+def _adding_a_person(n: int, seed: int) -> Runs:
+    """Add one who reaches the age to runs that, as often as not, have one already."""
+    rng, holders = np.random.default_rng(seed), _simulate({}, "jump", n, seed).holders()
+    run, born = Reachers(_WORLD, _COMMON).at_least_one(rng, n)
+    born = born[np.searchsorted(run, np.arange(n))]
+    hazard = _WORLD.cumulative_hazard(_COMMON.age, born) + rng.standard_exponential(n)
+    added = type(holders)(
+        {"run": range(n), "born": born, "died": born + _WORLD.age_at_hazard(hazard, born)}
+    )
+    return _claiming(_with_people(holders, added, n, 1), _COMMON)
 
 
 RIGHT_SIMULATORS: Mapping[str, Simulator] = {
     **{f"{method} engine": partial(_simulate, {}, method) for method in ENGINES},
     "jump engine, dates in whole days": _in_whole_days,
+    "given a holder": partial(_given, _HOLDER, 1),
+    "given that someone reaches 117": partial(_given, _COMMON, 1),
+    "the two oldest": partial(_given, None, 2),
 }
 WRONG_SIMULATORS: Mapping[str, Simulator] = {
     # A level that follows the date of the day, not that of birth, slows ageing by alpha.
@@ -107,6 +159,9 @@ WRONG_SIMULATORS: Mapping[str, Simulator] = {
     "3% of random numbers used twice": _reusing_draws,
     # Mortality is right for the cohort of 1874, amid the holders', so errors on each side cancel.
     "alpha 0.00008 too high": _with_law(alpha=_LAW.alpha + 8e-5, K=_LAW.K * math.exp(-8e-5 * 126)),
+    "the holder forgotten": _forgetting_the_holder,
+    "ranks drawn independently": _independent_ranks,
+    "a person simply added": _adding_a_person,
 }
 
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from analytic import Model, oldest_age, peak_age, record_time, reign_length
+from analytic import InputError, Model, oldest_age, peak_age, record_time, reign_length
 from analytic._core import Array, rule
-from simlongevity import Runs
+from simlongevity._simulation import Runs
 from validation._checks.statistics import FEWEST_EVENTS, Finding, enough, mean_test, share_test
 
 _LEVELS = np.array([0.01, 0.1, 0.5, 0.9, 0.99, 0.999])
@@ -30,6 +30,8 @@ def _integrate(rates: _Rates, first: float, last: float, halvings: int = 0) -> A
     nodes, weights, highest_terms = rule(_NODES)
     values = np.array([rates(t) for t in first + (last - first) * nodes]).T
     means, rough = values @ weights, values @ highest_terms
+    if not means[0]:
+        return means
     shares = np.clip(means[1:, None] / means[0], _LEVELS[0] / 10, _LEVELS[-1])
     in_shares = (rough[1:] - shares * rough[0]) / np.sqrt(shares * (1 - shares))
     roughness = max(np.abs(rough[0]).max(), np.abs(in_shares).max()) / 2**halvings
@@ -45,9 +47,19 @@ def _integrate_briefly(rates: _Rates, first: float, last: float) -> Array:
     return weights @ np.array([rates(t) for t in first + (last - first) * nodes]) * (last - first)
 
 
+def _if_any(law: Callable[[Model, float], Any], model: Model, t: float) -> Any:
+    """Return the law of peaks or of reigns; None at a date that has none, as at a founding."""
+    try:
+        return law(model, t)
+    except InputError:
+        if oldest_age(model, t).empty_probability < 1 - 1e-12:
+            raise
+        return None
+
+
 def _rates_above(law: Any, values: Array) -> Array:
     """Return the yearly rate of peaks or of reigns, and then that of those above each value."""
-    return law.rate * np.append(1.0, law.sf(values))
+    return law.rate * np.append(1.0, law.sf(values)) if law else np.zeros(1 + len(values))
 
 
 class Marginals:
@@ -84,12 +96,15 @@ class Marginals:
     def _expect_peaks(self) -> None:
         """Follow each quantile of the peaks with a smooth curve, and count deaths above it."""
         model, times = self._model, np.linspace(self._start, self._end, 5)
-        quantiles = np.array([peak_age(model, t).ppf(_LEVELS) for t in times])
-        self._curves = [Chebyshev.fit(times, column, 4) for column in quantiles.T]
+        laws = {t: law for t in times if (law := _if_any(peak_age, model, t))}
+        quantiles = np.array([law.ppf(_LEVELS) for law in laws.values()])
+        self._curves = [Chebyshev.fit([*laws], column, len(laws) - 1) for column in quantiles.T]
         self._record_ages = quantiles[-1, _MEDIAN:]
 
         def rates(t: float) -> Array:
-            return _rates_above(peak_age(model, t), np.array([curve(t) for curve in self._curves]))
+            return _rates_above(
+                _if_any(peak_age, model, t), np.array([curve(t) for curve in self._curves])
+            )
 
         halves = (self._start, self._middle), (self._middle, self._end)
         self._deaths = np.array([self._over_time(rates, *half) for half in halves])
@@ -102,7 +117,7 @@ class Marginals:
         self._last_accession = self._end - self._lengths[-1]
 
         def rates(t: float) -> Array:
-            return _rates_above(reign_length(self._model, t), self._lengths)
+            return _rates_above(_if_any(reign_length, self._model, t), self._lengths)
 
         self._reigns = self._over_time(rates, self._start, self._last_accession)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-import simlongevity as sl
+from analytic import Model, Register, expected_alive, expected_deaths, oldest_age, oldest_death
 from analytic._core import Array, InputError
 from analytic._model import require_model
 from simlongevity._simulation import RegisterBlock
@@ -41,18 +41,18 @@ class RegisterCounts(NamedTuple):
 class RegisterChecker:
     """What a model expects of registers with one window and lowest age, worked out once."""
 
-    def __init__(self, model: sl.Model, start: float, end: float, min_age: float) -> None:
+    def __init__(self, model: Model, start: float, end: float, min_age: float) -> None:
         require_model(model)
         self._dates = np.linspace(start, end, _PARTS + 1)
-        ranked = [sl.oldest_age(model, end, rank=rank) for rank in _RANKS]
+        ranked = [oldest_age(model, end, rank=rank) for rank in _RANKS]
         nobody = ranked[0].empty_probability
         higher = ranked[0].ppf(nobody + (1 - nobody) * np.array(_LEVELS))
         self._ages = ages = np.append(min_age, higher[higher > min_age])
         firsts, lasts = self._dates[:-1, None], self._dates[1:, None]
-        self._deaths = sl.expected_deaths(model, firsts, lasts, ages)
-        self._alive = sl.expected_alive(model, end, ages)
+        self._deaths = expected_deaths(model, firsts, lasts, ages)
+        self._alive = expected_alive(model, end, ages)
         self._older = np.array([law.sf(ages) for law in ranked])
-        self._died_older = sl.oldest_death(model, *self._dates[-2:]).sf(ages)
+        self._died_older = oldest_death(model, *self._dates[-2:]).sf(ages)
 
     def count(self, block: RegisterBlock) -> RegisterCounts:
         """Count the people of some registers."""
@@ -115,9 +115,7 @@ class RegisterChecker:
                 yield share_test(what, counts >= rank, probability)
 
 
-def check_registers(
-    registers: Iterable[sl.Register], model: sl.Model, alpha: float = 0.01
-) -> Report:
+def check_registers(registers: Iterable[Register], model: Model, alpha: float = 0.01) -> Report:
     """Test whether registers could have come from a model.
 
     They are held to `expected_deaths` and `oldest_death` and, if they list the living, to
@@ -137,7 +135,7 @@ def check_registers(
         True
     """
     listed = list(registers) if isinstance(registers, Iterable) else []
-    if not listed or not all(isinstance(each, sl.Register) for each in listed):
+    if not listed or not all(isinstance(each, Register) for each in listed):
         raise InputError("registers must be a list of Registers, as simulate_register returns")
     designs = {(each.start, each.end, each.min_age, each.lists_living) for each in listed}
     if len(designs) > 1:

@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analytic._core import Array
-from simlongevity import Runs
-from simlongevity._simulation import shifted
+from simlongevity._simulation import Runs, shifted
 
 _DAY = 1 / 365
 _DAYS = tuple(1 / days for days in (360, 365, 365.2425, 365.25, 366))

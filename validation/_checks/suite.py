@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-import simlongevity as sl
+from analytic import oldest_age
 from analytic._core import Tabular, number, one_of, whole
 from simlongevity._runtime import child_seed, choose_seed, generator, in_order
-from simlongevity._simulation import RegisterPlan, methods_for
+from simlongevity._simulation import RegisterPlan, Runs, simulate, why_not_compiled
 from validation._checks.checker import Checker, check_agreement
 from validation._checks.registers import RegisterChecker
 from validation._checks.report import FEWEST_RUNS, Report, Verdict, overall
@@ -88,28 +88,19 @@ class _Case(NamedTuple):
         return 2 * len(self.engines) - 1 + len(_LISTS_LIVING)
 
 
-def why_not_compiled(model: sl.Model) -> str:
-    """Return why the compiled engine cannot simulate a model here, or else ""."""
-    if COMPILED in methods_for(model):
-        return ""
-    if COMPILED in methods_for(sl.published_model()):
-        return "the compiled engine takes only gamma-Gompertz lifespans with exponential births"
-    return 'the compiled engine needs numba, which comes with the extra "fast"'
-
-
 def _judge(n: int, seed: int, alpha: float, case: _Case) -> dict[str, Report]:
     return _judge_engines(n, seed, alpha, case) | _judge_registers(n, seed, alpha, case)
 
 
 def _judge_engines(n: int, seed: int, alpha: float, case: _Case) -> dict[str, Report]:
-    def simulate(engine: str) -> sl.Runs:
+    def runs_of(engine: str) -> Runs:
         own_seed = child_seed(seed, case.number, ENGINES.index(engine))
-        return sl.simulate(*case.scenario, n, own_seed, engine)
+        return simulate(*case.scenario, n, own_seed, engine)
 
-    checker, marked = Checker(*case.scenario), simulate(MARKED)
+    checker, marked = Checker(*case.scenario), runs_of(MARKED)
     reports = {MARKED: checker.check(marked, alpha)}
     for engine in case.engines[1:]:
-        runs = simulate(engine)
+        runs = runs_of(engine)
         reports[engine] = checker.check(runs, alpha)
         reports[f"{engine} against {MARKED}"] = check_agreement(runs, marked, alpha)
     return reports
@@ -117,7 +108,7 @@ def _judge_engines(n: int, seed: int, alpha: float, case: _Case) -> dict[str, Re
 
 def _judge_registers(n: int, seed: int, alpha: float, case: _Case) -> dict[str, Report]:
     model, start, end = case.scenario
-    medians = [sl.oldest_age(model, t, rank=_REGISTER_RANK).ppf(0.5) for t in (start, end)]
+    medians = [oldest_age(model, t, rank=_REGISTER_RANK).ppf(0.5) for t in (start, end)]
     design = model, start, end, float(max(medians))
     checker, count = RegisterChecker(*design), max(n // _RUNS_A_REGISTER, min(n, 5 * FEWEST_RUNS))
     reports = {}

@@ -13,8 +13,7 @@ import numpy as np
 from analytic import Model
 from analytic._core import Array, totals
 from analytic._data import passed_over
-from simlongevity import Runs
-from simlongevity._simulation import shifted
+from simlongevity._simulation import Runs, shifted
 from validation._checks.statistics import Finding, enough, mean_test
 
 _LEVELS = (0.01, 0.1, 0.5, 0.9, 0.99)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from analytic._core import Array, InputError, When, as_year
+from analytic._core import Array, InputError, When, as_year, quantiles
 from analytic._data import ListDesign, RegisterDesign
 from analytic._distributions import expected_deaths
 from analytic._fitting import FitResult, Problem, fit_quietly, require_converged
@@ -25,7 +25,6 @@ from simlongevity._posterior import (
     lifetimes_of,
     posterior_quietly,
     priors_for,
-    quantiles,
     wandering_prior,
 )
 from simlongevity._reading import titleholders

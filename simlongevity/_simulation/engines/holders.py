@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,10 @@ class People(NamedTuple):
         """Return those at the given positions."""
         return People(*(column.take(which) for column in self))
 
+    def block(self, n: int) -> Block:
+        """Return people who are in order of run as a block of `n` runs."""
+        return Block(np.bincount(self.run, minlength=n), self.born, self.died)
+
     @classmethod
     def join(cls, groups: list[People]) -> People:
         """Return the groups end to end."""
@@ -34,6 +39,23 @@ class Block(NamedTuple):
     counts: np.ndarray
     born: Array
     died: Array
+
+    def people(self) -> People:
+        """Return the same people, each with their run's number."""
+        return People(np.arange(len(self.counts)).repeat(self.counts), self.born, self.died)
+
+
+class Drawn(NamedTuple):
+    """Some runs. The block may hold more than the holders: the oldest few, or each population's.
+
+    Attributes:
+        population: The number of each person's population, if there are several.
+        draw: The number of each run's model, if there are several.
+    """
+
+    block: Block
+    population: np.ndarray | None = None
+    draw: np.ndarray | None = None
 
 
 class Collector:
@@ -69,17 +91,74 @@ class Collector:
         return Block(self._counts[: self._runs], *self._dates[:, : self._holders])
 
 
-def holders_among(people: People, start: float, end: float) -> np.ndarray:
-    """Return the places of those who outlive all elders in their run, and succeed by `end`.
+def order_of(people: People) -> np.ndarray:
+    """Return the order by run and then by birth. It is quick for groups that are in order."""
+    return np.argsort(_pairs(people.run, people.born), kind="stable")
 
-    The people must be ordered by run and then by birth, and alive after `start`.
+
+def merged(groups: list[People]) -> People:
+    """Return groups of people together, by run and then by birth."""
+    people = People.join(groups)
+    return people.take(order_of(people))
+
+
+def holders_among(people: People, start: float, end: float, top: int = 1) -> np.ndarray:
+    """Return the places of those who are among the `top` oldest of their run in a window.
+
+    The people must be ordered by run and then by birth. The next to enter is kept too, wherever
+    too few are left at the end.
     """
-    # Complex numbers order by their real part first: this running maximum restarts with each run.
-    keys = np.empty(len(people.run), dtype=complex)
-    keys.real, keys.imag = people.run, people.died
-    latest = np.maximum.accumulate(keys).imag
-    before = shifted(latest, people.run, start)
-    return ((people.died > before) & (before <= end)).nonzero()[0]
+    date = dates_to_outlive(people, start, top)
+    return ((people.died > date) & (date <= end)).nonzero()[0]
+
+
+def in_window(people: People, last_born: float) -> np.ndarray:
+    """Return the places of all but those who enter after the window and succeed nobody."""
+    late = (people.born > last_born).nonzero()[0]
+    first = np.searchsorted(people.run, people.run[late])
+    return np.delete(np.arange(len(people.run)), late[people.born[first] > last_born])
+
+
+def dates_to_outlive(people: People, start: float, top: int) -> Array:
+    """Return the date from which fewer than `top` of one's elders live; at least `start`."""
+    if top == 1:
+        latest = np.maximum.accumulate(_pairs(people.run, people.died)).imag
+        return np.maximum(shifted(latest, people.run, start), start)
+    counts = np.bincount(people.run, minlength=1)
+    run = people.run.astype(np.intp)
+    at = (np.arange(len(run)) - (counts.cumsum() - counts)[run]) * len(counts) + run
+    died = np.full((max(counts.max(), 1), len(counts)), -np.inf)
+    died.ravel()[at] = people.died
+    return rank_dates(died, np.full((top, len(counts)), start)).take(at)
+
+
+def rank_dates(died: Array, latest: Array) -> Array:
+    """Return the k-th latest death before each row of (people, runs), and update `latest`.
+
+    `latest` holds each run's k latest deaths so far, in a row each, the latest first.
+    """
+    for rank, so_far in enumerate(latest, start=1):
+        running = accumulate(np.maximum, np.concatenate([so_far[None], died]))
+        so_far[:] = running[-1]
+        if rank < len(latest):
+            died = np.minimum(died, running[:-1])  # whoever is pushed down a rank
+    return running[:-1]
+
+
+def accumulate(operation: np.ufunc, rows: Array) -> Array:
+    """Accumulate down the rows, in place. NumPy's own does not vectorise across a wide row."""
+    if rows.shape[1] < 128:
+        return operation.accumulate(rows, axis=0, out=rows)
+    for above, row in itertools.pairwise(rows):
+        operation(above, row, out=row)
+    return rows
+
+
+def _pairs(run: np.ndarray, dates: Array) -> np.ndarray:
+    """Return complex numbers, which order by their real part first: by run, and then by date."""
+    keys = np.empty(len(run), dtype=complex)
+    keys.real, keys.imag = run, dates
+    return keys
 
 
 def shifted(values: Array, run: np.ndarray, first: float) -> Array:

@@ -15,8 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from analytic._core import Array
-from simlongevity._simulation.engines.envelopes import envelope_for
+from simlongevity._simulation.engines.envelopes import Envelope, envelope_for
 from simlongevity._simulation.engines.holders import Block, People, holders_among, shifted
+from simlongevity._simulation.engines.paths import PathEnvelope, Paths
 from simlongevity._simulation.engines.plan import Plan, died_at
 
 _WIDE = 4096  # lanes, at which NumPy's cost a call no longer matters
@@ -38,7 +39,7 @@ def jump_block(plan: Plan, rng: np.random.Generator, n: int) -> Block:
     """Return the holders of `n` runs."""
     born, date = plan.living.first(rng, n)
     empty = np.isinf(born)  # nobody is alive at the start: wait for the first to enter
-    born[empty], date[empty] = plan.start - plan.model.entry_age, plan.start
+    born[empty], date[empty] = plan.first_to_enter, plan.start
     first = _Step(np.arange(n), born, date, ~empty)
     stretches = int(min(_WIDE / n, plan.holders_per_run / _SHORTEST_STRETCH))
     if stretches >= _FEWEST_STRETCHES:
@@ -46,8 +47,21 @@ def jump_block(plan: Plan, rng: np.random.Generator, n: int) -> Block:
     return plan.finish(rng, _walk(plan, rng, first))
 
 
-def _walk(
-    plan: Plan,
+def wandering_block(paths: Paths, rng: np.random.Generator, draw: np.ndarray) -> Block:
+    """Return the holders of a run of each of some drawn models. Stand-ins are left in place."""
+    born, died = paths.first(rng, draw)
+    date = np.maximum(died, paths.start)
+    first = _Step(np.arange(len(draw)), born, date, died > paths.start)
+    return _steps(paths, PathEnvelope(paths, draw, born, date), rng, first)
+
+
+def _walk(plan: Plan, rng: np.random.Generator, first: _Step, *limits: Array) -> Block:
+    return _steps(plan, envelope_for(plan, first.born, first.died), rng, first, *limits)
+
+
+def _steps(
+    plan: Plan | Paths,
+    envelope: Envelope,
     rng: np.random.Generator,
     first: _Step,
     until: Array | None = None,
@@ -58,7 +72,7 @@ def _walk(
     If they are given, only those count who are born by `until`, and who die by `cap`.
     """
     lanes, born, date, _ = first
-    envelope, steps = envelope_for(plan, born, date), [first]
+    steps = [first]
     while True:
         going = date <= plan.end
         if until is not None:
@@ -122,7 +136,7 @@ def _in_stretches(plan: Plan, rng: np.random.Generator, first: _Step, stretches:
             *(np.insert(old, places, new) for old, new in zip(people, more, strict=True))
         )
     holders = people.take(holders_among(people, plan.start, plan.end))
-    return Block(np.bincount(holders.run, minlength=n), holders.born, holders.died)
+    return holders.block(n)
 
 
 def _by_lane(steps: list[_Step]) -> Block:

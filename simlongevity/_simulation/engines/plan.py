@@ -20,6 +20,7 @@ ENGINE_VERSION = 3  # it rises whenever a seed gives other runs than before
 _MARGIN = 1.1
 _GROWTH = 2.0  # from the top of one band to the top of the next
 _BASE_COUNT = 2.7  # the first band holds about this many of the oldest people alive
+_ELDERS = 1.5  # and about this many of them are born before the bands begin
 _SURE = 1e4  # an expected count at which there is certainly someone
 _SPANS = np.geomspace(2.0**-20, 2.0**40, 2**15)  # years: no scale of life is assumed
 _COARSE = 16
@@ -28,6 +29,11 @@ _MOST_HOLDERS = 5e7  # in one run
 _FARTHEST_DATE = 1e12  # beyond it, floats lie more than an hour apart
 _MOST_LOG_BIRTHS = math.log(np.finfo(float).max)
 _BLOCK_RUNS, _BLOCK_HOLDERS = 2**14, 3 * 2**19
+
+
+def block_size_for(people: float) -> int:
+    """Return how many runs of so many people each share one stream of random numbers."""
+    return min(_BLOCK_RUNS, 2 ** int(math.log2(max(_BLOCK_HOLDERS / people, 1))))
 
 
 def died_at(model: Model, born: Array, log_mark: Array) -> Array:
@@ -93,19 +99,35 @@ class Plan:
     from `first_born` to `last_born`; earlier ones lie under the ceiling `living`.
 
     Attributes:
+        first_to_enter: The first cohort that enters within the window.
         last_born: The last cohort that enters within the window.
         holders_per_run: A rough estimate.
         block_size: How many runs share one stream of random numbers.
+
+    Args:
+        born_after: The population is only those born after this date.
+        is_a_part: Whether more people are to join its runs, so that even one without a holder
+            needs its next to enter.
     """
 
-    def __init__(self, model: Model, start: float, end: float) -> None:
-        self.model, self.start, self.end = model, start, end
+    def __init__(
+        self,
+        model: Model,
+        start: float,
+        end: float,
+        born_after: float = -math.inf,
+        is_a_part: bool = False,
+    ) -> None:
+        self.model, self.start, self.end, self._is_a_part = model, start, end, is_a_part
         self.last_born = end - model.entry_age
         with np.errstate(all="ignore"):
             _require_within_reach(model, "start", start)
             _require_within_reach(model, "end", end)
             self.living = self._living_at(start)
             bases, rates = zip(*map(_scales, (self.living, self._living_at(end))), strict=True)
+            self.first_to_enter = max(start - model.entry_age, born_after)
+            if born_after > self.living.edges[0]:
+                self.living = self._living_after(born_after)
         self._base = max(*bases, 0.1 / (end - start))
         self.holders_per_run = max(rates) * (end - start) + 2
         if self.holders_per_run > _MOST_HOLDERS:
@@ -113,10 +135,11 @@ class Plan:
                 f"the window from start = {start:.10g} to end = {end:.10g} is too long: one run "
                 f"would have about {self.holders_per_run:.2g} holders"
             )
-        fitting = int(math.log2(max(_BLOCK_HOLDERS / self.holders_per_run, 1)))
-        self.block_size = min(_BLOCK_RUNS, 2**fitting)
+        self.block_size = block_size_for(self.holders_per_run)
         crowded = np.flatnonzero(self.living.heights > self._base)
-        self.first_born = float(self.living.edges[crowded[0] if len(crowded) else -1])
+        # It moves smoothly with the model, so that nearby models give nearly the same runs.
+        usual = np.interp(_ELDERS, self.living.mass, self.living.edges)
+        self.first_born = float(min(usual, self.living.edges[crowded[0] if len(crowded) else -1]))
         span = self.last_born - self.first_born
         self._cells = int(min(max(16 * self._base * span, 4096), 2**22))
         self._cell = span / self._cells
@@ -162,23 +185,31 @@ class Plan:
         runs = np.isinf(died[last]).nonzero()[0]
         if not len(runs):
             return block
-        heirs = last[runs[counts[runs] > 1]]
-        born[heirs], died[heirs] = self._unborn.first(rng, len(heirs))
+        heirs = last[runs[counts[runs] > (not self._is_a_part)]]
+        born[heirs], died[heirs] = self.unborn.first(rng, len(heirs))
         nobody = np.isinf(died)
         return Block(counts - nobody[last], born[~nobody], died[~nobody])
 
     @cached_property
     def past_mass(self) -> float:
         """The area under `living` before `first_born`."""
-        return float(self.living.mass[np.searchsorted(self.living.edges, self.first_born)])
+        return float(np.interp(self.first_born, self.living.edges, self.living.mass))
 
     @cached_property
-    def _unborn(self) -> Ceiling:
+    def unborn(self) -> Ceiling:
+        """The ceiling over those who enter after the window."""
         return Ceiling(self.model, self._edges(self.last_born + np.append(0.0, _SPANS)), self.end)
 
     def _edges(self, dates: Array) -> Array:
         breaks = self.model.cohort_breaks
         return np.union1d(dates, breaks[(breaks > dates.min()) & (breaks < dates.max())])
+
+    def _living_after(self, cohort: float) -> Ceiling:
+        youngest = self.first_to_enter
+        edges = np.append(cohort + _SPANS, youngest - _SPANS)
+        edges = np.append([cohort, youngest], edges[(edges > cohort) & (edges < youngest)])
+        edges = self._edges(edges) if cohort < youngest else np.full(2, youngest)
+        return Ceiling(self.model, edges, self.start)
 
     def _living_at(self, t: float) -> Ceiling:
         youngest, entry_age = t - self.model.entry_age, self.model.entry_age
@@ -235,5 +266,7 @@ def _require_within_reach(model: Model, name: str, date: float) -> None:
 def _scales(living: Ceiling) -> tuple[float, float]:
     """Return a height for the first band, and a rough number of handovers a year."""
     cells = int(np.searchsorted(living.mass, _BASE_COUNT))
-    height = float(living.heights[:cells].max())
+    middles = (living.mass[:-1] + living.mass[1:]) / 2
+    earlier = living.heights[: max(cells - 1, 1)].max()
+    height = float(max(np.interp(_BASE_COUNT, middles, living.heights), earlier))
     return height, height / min(max(living.mass[-1], 1.0), _BASE_COUNT)

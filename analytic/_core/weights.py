@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic._core import Array, Index
+from analytic._core.errors import Array
 
 
 def normalised(log_weights: Array) -> Array:
@@ -44,10 +44,3 @@ def pareto_shape(weights: Array) -> float:
 def quantiles(values: Array, weights: Array, levels: ArrayLike) -> Array:
     """Return the smallest values at or below which the shares `levels` of the weight lie."""
     return np.quantile(values, np.asarray(levels), weights=weights, method="inverted_cdf")
-
-
-def resample(weights: Array, n: int, rng: np.random.Generator) -> Index:
-    """Return `n` rows in random order, each as often as its weight asks to within one."""
-    edges = np.cumsum(weights)
-    rows = np.searchsorted(edges, (np.arange(n) + rng.random()) / n * edges[-1])
-    return rng.permutation(rows)
