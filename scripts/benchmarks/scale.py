@@ -29,10 +29,16 @@ class _Job(NamedTuple):
     summary: dict
 
 
-def _summarise(n: int, method: str, n_jobs: int = 1, root: Path = CHECKOUT) -> _Job:
+def _summarise(n: int, method: str, n_jobs: int = 1, root: Path = CHECKOUT, more: str = "") -> _Job:
     """Summarise runs by year, with the code under `root`."""
     words = f"simulate --json --seed 1 --n {n} --method {method} --n-jobs {n_jobs}".split()
-    words += ["--age", str(_AGE), "--years", str(_TIME), *map(str, range(1955, 2020))]
+    words += more.split() or [
+        "--age",
+        str(_AGE),
+        "--years",
+        str(_TIME),
+        *map(str, range(1955, 2020)),
+    ]
     start = time.perf_counter()
     with subprocess.Popen(
         [*_COMMAND, *words], stdout=subprocess.PIPE, env=environment(root)
@@ -73,6 +79,22 @@ def _compiled_rows() -> Iterator[Row]:
     yield _accuracy(job)
 
 
+def _futures_rows() -> Iterator[Row]:
+    from distributed import LocalCluster
+
+    futures = partial(_summarise, 10**7, "jump", more="--futures --end 2075")
+    one, two = futures(), futures(n_jobs=2)
+    yield at_most("Memory for 10,000,000 futures / 1 GB", one.memory, 1)
+    yield at_least(
+        f"Futures: one core / two, on {one.seconds:.0f} s", one.seconds / two.seconds, 1.7
+    )
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, **options) as local:
+        dask = futures(more=f"--futures --end 2075 --scheduler {local.scheduler_address}")
+    differs = not one.summary == two.summary == dask.summary
+    yield at_most("Futures on two cores and on Dask: differ from serial (1) or not (0)", differs, 0)
+
+
 def _start_up() -> Row:
     help_, pandas = (
         partial(subprocess.run, command, check=True, capture_output=True)
@@ -86,4 +108,5 @@ def measure() -> Iterator[Row]:
     """Summarise up to a hundred million runs by year; then time --help."""
     yield from _jump_rows()
     yield from _compiled_rows()
+    yield from _futures_rows()
     yield _start_up()

@@ -1,42 +1,31 @@
 """Measure how far a backtest's coverage strays by chance, beside what `by_horizon` says.
 
-Histories of 1955-2025 are simulated from draws of the bundled list's posterior, moved on to its
+Histories of 70 years are simulated from draws of the bundled list's posterior, moved on to its
 future so that each wanders in its own way, and are backtested as the bundled list is.
 """
 
 import argparse
 
 import numpy as np
-import pandas as pd
-from joblib import Parallel, delayed
 
 import simlongevity as sl
+import validation
 
 START, SPAN = 2030, 70
 
 
-def bands(model: sl.Model, seed: int) -> pd.DataFrame:
-    """Return the wandering model's coverage by band on one simulated history."""
-    history = sl.simulate(model, START, START + SPAN, seed=seed)[0]
-    origins = START + np.arange(25, SPAN, 5)
-    candidates = {"wandering": {"law": "wandering"}}
+def bands(history: sl.History, seed: int) -> dict[str, tuple[float, float, float]]:
+    """Return the wandering model's coverage by band, with the range that is put down to chance."""
+    origins, candidates = START + np.arange(25, SPAN, 5), {"wandering": {"law": "wandering"}}
     result = sl.backtest(history, candidates, origins=origins, horizon=10, reach=25, seed=seed)
-    return result.by_horizon([10]).query("model == 'wandering'")
+    rows = result.by_horizon([10]).query("model == 'wandering'").itertuples()
+    return {f"to {x.to:g} years": (x.coverage, x.chance_low, x.chance_high) for x in rows}
 
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--n", type=int, default=100, help="synthetic histories")
-parser.add_argument("--n-jobs", type=int, default=-1)
-args = parser.parse_args()
-
-posterior = sl.posterior(sl.titleholders(), seed=1)
-rows = np.linspace(0, len(posterior.draws) - 1, args.n).astype(int)
-found = pd.concat(Parallel(args.n_jobs)(delayed(bands)(posterior.model(i), i) for i in rows))
-for (first, last), band in found.groupby(["from", "to"]):
-    low, high = band["coverage"].quantile([0.05, 0.95])
-    said = band[["chance_low", "chance_high"]].median()
-    print(
-        f"{first:g}-{last:g} years, {len(band)} histories: mean coverage "
-        f"{band['coverage'].mean():.1%}; 9 in 10 between {low:.0%} and {high:.0%}; "
-        f"by_horizon says {said.iloc[0]:.0%} to {said.iloc[1]:.0%}"
-    )
+truth, design = sl.posterior(sl.titleholders(), seed=1), sl.ListDesign(START, START + SPAN)
+cell = {"posterior": truth}, {"list": design}, {"backtest": bands}
+table = validation.experiment(*cell, n=parser.parse_args().n, seed=1, n_jobs=-1).replicates
+print(table.groupby("quantity")["estimate"].describe([0.05, 0.95]).round(3))
+print(table.groupby("quantity")[["low", "high"]].median())

@@ -55,7 +55,13 @@ def main() -> None:
     parser.add_argument("folder", nargs="?", type=Path, help="where the two public files are")
     folder = parser.parse_args().folder
 
-    candidates = WANDERING | {law: {"law": law} for law in LAWS}
+    counted = {"law": "wandering", "population": sl.aged_90()}
+    candidates = {
+        "cohorts": counted,
+        "the world's cohorts": counted | {"population": sl.aged_90("world")},
+        "cohorts and French deaths": counted | {"tail_data": [sl.french_deaths()]},
+    }
+    candidates |= WANDERING | {law: {"law": law} for law in LAWS}
     world = sl.backtest(sl.titleholders(), candidates, origins=np.arange(1980, 2021, 5), seed=1)
     print(world, world.by_horizon().round(3).to_string(index=False), sep="\n\n")
     if folder is None:

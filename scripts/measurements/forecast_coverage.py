@@ -1,42 +1,38 @@
-"""Measure how often the 90% forecast interval holds the oldest age 30 years ahead.
+"""Measure how often 90% forecasts hold the oldest age 30 years ahead.
 
-Each history of the published model is fitted up to 2019 and bootstrapped, as a user's list is.
+The histories are of the published model, known from 1955 to 2019. The estimate is each interval's
+exact probability under that model, given the holder, which has far less noise than a hit or a miss.
 """
 
 import argparse
-import math
-
-from joblib import Parallel, delayed
 
 import simlongevity as sl
+import validation
 
-START, KNOWN, TARGET = 1955, 2019, 2049
+WORLD, KNOWN, TARGET = sl.published_model(), 2019, 2049
 
 
-def covered(history: sl.History, seed: int) -> tuple[bool, bool, bool, int]:
-    """Return whether the fit converged, whether each interval covers, and the failed replicates."""
-    result = sl.fit(history.until(KNOWN))
-    if not result.converged:
-        return False, False, False, 0
-    draws = sl.bootstrap(result, 200, seed)
-    row, age = sl.forecast(draws, [TARGET]).by_year.iloc[0], history.holder_age
-    return (
-        True,
-        row.low <= age <= row.high,
-        row.plug_in_low <= age <= row.plug_in_high,
-        draws.failed,
-    )
+def judged(history: sl.History, source: object) -> dict[str, float]:
+    """Return the true probability of the forecast's interval and the plug-in's, and the width."""
+    row = sl.forecast(source, [TARGET]).by_year.iloc[0]  # type: ignore[arg-type]
+    truth = sl.oldest_age(WORLD, TARGET, given=(KNOWN, history.holder_age))
+    return {
+        "coverage": truth.cdf(row.high) - truth.cdf(row.low),
+        "plug-in coverage": truth.cdf(row.plug_in_high) - truth.cdf(row.plug_in_low),
+        "width": row.high - row.low,
+    }
 
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--n", type=int, default=2000, help="synthetic histories")
-n = parser.parse_args().n
-
-runs = sl.simulate(sl.published_model(), START, TARGET, n, seed=1)
-outcomes = Parallel(-1)(delayed(covered)(run, seed) for seed, run in enumerate(runs, start=2))
-converged, bootstrap, plug_in, failed = map(sum, zip(*outcomes, strict=True))
-
-print("| 90% interval | Coverage |\n|---|--:|")
-for name, hits in (("With parameter uncertainty", bootstrap), ("Plug-in", plug_in)):
-    print(f"| {name} | {hits / n:.1%} ± {math.sqrt(hits * (n - hits) / n**3):.1%} |")
-print(f"\n{n - converged} of {n} fits failed, and count as misses; {failed} replicates failed.")
+parser.add_argument("--n", type=int, default=500, help="synthetic histories")
+estimators = {
+    "bootstrap": lambda data, seed: judged(data, sl.bootstrap(sl.fit(data), 200, seed)),
+    "the law's posterior": lambda data, seed: judged(
+        data, sl.posterior(data, "gamma-gompertz", seed=seed)
+    ),
+    "free walk": lambda data, seed: judged(data, sl.posterior(data, seed=seed)),
+}
+cell = {"published": WORLD}, {"list": sl.ListDesign(1955, KNOWN)}
+targets = {"coverage": 0.9, "plug-in coverage": 0.9, "width": 0}
+result = validation.experiment(*cell, estimators, targets, None, parser.parse_args().n, 1, -1)
+print(result.performance()[["estimator", "quantity", "n", "failed", "mean", "bias_se"]].round(3))

@@ -4,12 +4,19 @@ import argparse
 import sys
 from typing import Any
 
+import simlongevity as sl
 import validation
 from simlongevity import plots
 from validation.plots import calibration_figure
 
 CASES: dict[str, dict[str, Any]] = {
     "Wandering, histories": {"law": "wandering"},
+    "Counted cohorts, histories": {"population": sl.aged_90()},
+    "Counted cohorts, registers": {"population": sl.aged_90(), "min_age": 105, "years": 30},
+    "With further lifetimes": {
+        "population": sl.aged_90(),
+        "tail_data": [sl.french_deaths().until(1995)],
+    },
     "The paper's law, histories": {"law": "gamma-gompertz"},
     "Wandering, registers": {"law": "wandering", "min_age": 105, "years": 30},
     "The paper's law, registers": {"law": "gamma-gompertz", "min_age": 110, "years": 30},

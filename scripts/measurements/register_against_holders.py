@@ -42,15 +42,6 @@ def truth(rng: np.random.Generator) -> sl.Model:
     return sl.Model(sl.WanderingBirths(dates, path, drift), lifespan, ONSET)
 
 
-def holders(everyone: sl.Register) -> sl.History:
-    """Return the succession among people, the living included, as it was known in 2018."""
-    order = np.argsort(everyone.born)
-    born, died = everyone.born[order], everyone.died[order]
-    held = died > np.maximum.accumulate(np.append(-np.inf, died[:-1]))
-    born, t = born[held], died[held][:-1]
-    return sl.History(t, t - born[:-1], t - born[1:], TARGET).until(KNOWN)
-
-
 def trial(seed: int) -> dict[str, float]:
     """Return the ranks of what happened in the forecasts, and ratios of the posteriors' widths."""
     rng = np.random.default_rng(seed)
@@ -60,7 +51,7 @@ def trial(seed: int) -> dict[str, float]:
     with warnings.catch_warnings(action="ignore", category=sl.DataWarning):
         posts = [
             sl.posterior(data, seed=seed, n=2000, priors=PRIORS, onset=ONSET)
-            for data in (register, holders(everyone))
+            for data in (register, everyone.succession().until(KNOWN))
         ]
     if not all(post.reliable for post in posts):
         return {}

@@ -1,12 +1,11 @@
-"""Measure how often intervals from simulated registers hold the truth, and the tests' sizes.
+"""Measure the intervals of tail fits, the sizes of their tests, and the verdict on a plateau.
 
-Each population is about the size of the French register above 108, and grows as that does. The
-control takes the same people for an ordinary sample, as if nobody were missing.
+The registers grow as the French one does. Each control takes the same people for an ordinary
+sample, as if nobody were missing.
 """
 
 import argparse
 import math
-from collections import Counter
 from dataclasses import dataclass
 from functools import partial
 
@@ -15,8 +14,7 @@ import numpy as np
 import simlongevity as sl
 import validation
 
-START, END, AGE, SCALE = 1987, 2018, 108, 1.4
-BIRTHS = sl.ExponentialBirths(100 * math.exp(-0.07 * END), 0.07)  # who reach AGE, a year
+START, END, AGE, SCALE = 1987, 2018, 105, 1.5
 
 
 @dataclass(frozen=True)
@@ -25,78 +23,68 @@ class Tail:
 
     shape: float = 0.0
     slope: float = 0.0
+    scale: float = SCALE
 
     def cumulative_hazard(self, x: np.ndarray, t: np.ndarray) -> np.ndarray:
         """Return the Pareto, Gompertz or constant hazard, accumulated over `x` years."""
         if self.shape:
             return np.log(np.maximum(1 + self.shape * x / SCALE, 0)) / self.shape
-        if self.slope:
-            return np.expm1(self.slope * x) / (self.slope * SCALE)
-        return x / SCALE
+        return np.expm1(self.slope * x) / (self.slope * SCALE) if self.slope else x / SCALE
 
 
-TRUTHS = {
-    "exponential": (Tail(), {"scale": SCALE}),
-    "pareto": (Tail(shape=-0.1), {"scale": SCALE, "shape": -0.1, "limit": AGE + SCALE / 0.1}),
-    "gompertz": (Tail(slope=0.1), {"scale": SCALE, "slope": 0.1}),
+def population(tail: Tail, deaths: int) -> sl.Model:
+    """Return a model whose register holds about so many deaths."""
+    births = partial(sl.ExponentialBirths, kappa=0.07)
+    share = deaths / sl.expected_deaths(sl.Model(births(math.exp(-140)), tail, AGE), START, END)
+    return sl.Model(births(share * math.exp(-140)), tail, AGE)
+
+
+def ignoring_windows(data: sl.Register | sl.Lifetimes, law: str) -> sl.TailFit:
+    """Fit the same lives as though nobody could have been missed."""
+    lives = data.lifetimes()
+    return sl.fit_tail(sl.Lifetimes(lives.age, lives.upper, lives.count), AGE, law)
+
+
+def tests(register: sl.Register) -> dict[str, float]:
+    """Return the p-values of the tests of a constant hazard that is the same for all."""
+    tail = sl.fit_tail(register)
+    p_values = tail.test_laws("all").p_values | {"cohorts": tail.test_groups("cohort").p_value}
+    p_values["threshold"] = tail.test_threshold([105, 106, 107])["p_value"].iloc[0]
+    return {f"{name} p_value": p_value for name, p_value in p_values.items()}
+
+
+def verdict(register: sl.Register) -> dict[str, float]:
+    """Return 1 for the verdict that is given, and 0 for the others."""
+    found = sl.fit_tail(register).plateau().verdict
+    return {name: float(found == name) for name in ("rises", "level", "cannot tell", "falls")}
+
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--n", type=int, default=1000, help="data sets of each kind")
+n = parser.parse_args().n
+run = partial(validation.experiment, seed=1, n_jobs=-1)
+register = {"register": sl.RegisterDesign(START, END, AGE)}
+
+# Deaths under 110 are collected for five years, and older ones for thirty.
+born = np.linspace(1893, 1899.5, 1200)
+windows = [(np.maximum(2000 - born, AGE), np.minimum(2005 - born, 110)), (110, 2018 - born)]
+designs = register | {
+    "two windows": sl.Lifetimes(np.full(1200, 110.5), windows=windows).design,
+    "yearly counts": sl.french_deaths().until(2000).design,
 }
+columns = ["truth", "design", "estimator", "quantity", "n", "failed"]
+for law, tail in (
+    ("exponential", Tail()),
+    ("pareto", Tail(shape=-0.1)),
+    ("gompertz", Tail(slope=0.1)),
+):
+    fits = {"fit": partial(sl.fit_tail, law=law), "control": partial(ignoring_windows, law=law)}
+    result = run({law: population(tail, 1200)}, designs, fits, {"limit": AGE + SCALE / 0.1}, n=n)
+    print(result.performance()[[*columns, "coverage"]].to_string(index=False), flush=True)
+result = run({"constant": population(Tail(), 1200)}, register, {"tests": tests}, n=n)
+print(result.performance()[[*columns, "rejection"]].to_string(index=False), flush=True)
 
-
-def holds(tail: sl.TailFit, name: str, truth: float) -> bool:
-    """Say whether the 95% interval holds the truth. That of a failed fit does not."""
-    low, high = tail.interval(name)
-    return low <= truth <= high
-
-
-def untruncated(register: sl.Register) -> sl.Register:
-    """Return the same lives, in a window so wide that nobody could have been missed."""
-    return sl.Register(register.born, register.died, AGE, 1000, 3000, lists_living=True)
-
-
-def outcomes(law: str, seed: int) -> dict[str, bool]:
-    """Simulate and fit one register, and say which events took place."""
-    lifespan, truth = TRUTHS[law]
-    simulate = partial(sl.simulate_register, sl.Model(BIRTHS, lifespan, AGE), START, END, AGE, seed)
-    register = simulate()
-    tail = sl.fit_tail(register, law=law)
-    found = {f"{name} is covered": holds(tail, name, value) for name, value in truth.items()}
-    found["the fit fails"] = not tail.converged
-    control = sl.fit_tail(untruncated(register), law=law)
-    found["scale is covered, ignoring truncation"] = holds(control, "scale", SCALE)
-    if law == "pareto":
-        found["the limit is above its one-sided bound"] = truth["limit"] >= tail.lowest_limit()
-    if law == "exponential":
-        living = sl.fit_tail(simulate(lists_living=True))
-        found["scale is covered, with the living listed"] = holds(living, "scale", SCALE)
-        for other, p_value in tail.test_laws().p_values.items():
-            found[f"the 5% test against {other} rejects"] = p_value < 0.05
-        found["the 5% test between cohorts rejects"] = tail.test_groups("cohort").p_value < 0.05
-    return found
-
-
-def main() -> None:
-    """Print a Markdown table for `fit_tail`, and one for `fit`."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--n", type=int, default=1000, help="registers from each population")
-    n = parser.parse_args().n
-
-    print(f"| Tail | Event | Share of {n:,} |\n|---|---|--:|")
-    for i, law in enumerate(TRUTHS):
-        counts: Counter[str] = Counter()
-        for seed in range(i * n, (i + 1) * n):
-            counts.update({event: int(seen) for event, seen in outcomes(law, seed).items()})
-        for event, count in counts.items():
-            print(f"| {law} | {event} | {count / n:.1%} |", flush=True)
-
-    recovery = validation.recover(
-        sl.published_model(), START, [END - START], n, min_age=110, seed=1
-    )
-    print("\n| Likelihood | Parameter | RMSE | Coverage | Failed |\n|---|---|--:|--:|--:|")
-    for row in recovery.table.itertuples():
-        print(
-            f"| {row.kind} | {row.parameter} | {row.rmse:.3g} | {row.coverage:.1%} | {row.failed} |"
-        )
-
-
-if __name__ == "__main__":
-    main()
+tails = {"rises 10%": Tail(slope=0.1), "limit of 133": Tail(shape=-SCALE / 28), "plateau": Tail()}
+truths = {name: population(tail, 10_000) for name, tail in tails.items()}
+result = run(truths, register, {"verdict": verdict}, n=300)
+print(result.performance()[[*columns, "mean"]].to_string(index=False))

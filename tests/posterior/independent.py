@@ -62,15 +62,58 @@ class WanderingDensity:
         unseen = np.exp(path @ self.passed_over - cumulative(self.excess)) @ self.weights
         return lives + ends[:, 0] - ends[:, 1] + path @ self.successors - unseen
 
+    def last_score(self, path):
+        return (
+            path[:, -1] + np.log(self.unit / self.priors.arrivals)
+        ) / self.priors.arrivals_spread
+
     def __call__(self, points):
         priors = self.priors
         with np.errstate(all="ignore"):
             values, path = self.parameters(points)
             level = np.log(values["hazard"] * self.unit / priors.hazard) / priors.hazard_spread
-            last = (path[:, -1] + np.log(self.unit / priors.arrivals)) / priors.arrivals_spread
+            last = self.last_score(path)
             total = self.log_likelihood(path, values["hazard"], values["slope"])
             total -= (level**2 + last**2 + (points[:, 2:] ** 2).sum(axis=1)) / 2
         return np.where(np.isfinite(total), total, -np.inf)
+
+
+class CohortDensity(WanderingDensity):
+    """The same with counted cohorts. A point's first value is then ten times the middle log H, moved."""
+
+    def __init__(self, post):
+        super().__init__(post)
+        step = post.settings["spacing"] * self.unit
+        self.knots = np.arange(self.history.end - self.onset, self.history.born[1] - step, -step)[
+            ::-1
+        ]
+        self.size, people = 4 + len(self.knots), post.population
+        t, y, z = self.history.t[1:, None], self.history.y[1:, None], self.history.z[1:, None]
+        ages = z + (y - z) * (np.polynomial.legendre.leggauss(6)[0] + 1) / 2
+        self.passed_over = self._hats((t - ages).ravel())
+        self.successors = self._hats((t - z).ravel()).sum(axis=1)
+        dates, logs = np.array(people.dates) - 90.5, np.log(people.counts)
+        early, born = np.polyfit(dates[:20], logs[:20], 1)[0], (t - ages).ravel()
+        self.log_last = np.interp(self.knots[-1], dates, logs)
+        self.weights *= np.exp(
+            np.interp(born, dates, logs) + early * np.minimum(born - dates[0], 0)
+        )
+
+    def parameters(self, points):
+        values, _ = super().parameters(points)
+        drift = self.priors.cohort_drift_sd * points[:, 2]
+        walk, gaps = self.priors.cohort_walk * np.abs(points[:, 3]), np.diff(self.knots)
+        steps = drift[:, None] * gaps + walk[:, None] * np.sqrt(gaps) * points[:, 5:]
+        k = np.cumsum(np.pad(steps, ((0, 0), (1, 0))), axis=1)
+        # The level follows the hazard, which straightens the ridge. Its Jacobian is a constant.
+        at_pivot = values["hazard"] * np.expm1(values["slope"] * self.pivot) / values["slope"]
+        middle = np.log(np.maximum(12.5 - at_pivot, 0.5)) + points[:, 0] / 10
+        k += (middle - k @ self.successors / self.successors.sum())[:, None]
+        own = {"drift": drift, "walk": walk, "log arrivals": self.log_last - np.exp(k[:, -1])}
+        return values | own, -np.exp(k)
+
+    def last_score(self, path):
+        return np.log(-path[:, -1] / self.priors.cohort_hazard) / self.priors.cohort_hazard_spread
 
 
 def run_emcee(density, start, steps, seed):
@@ -86,7 +129,7 @@ def run_emcee(density, start, steps, seed):
 
 def wandering_chains(post, walkers, steps, seed):
     """Return each quantity's chains, of shape (steps, walkers)."""
-    density = WanderingDensity(post)
+    density = (CohortDensity if post.population else WanderingDensity)(post)
     start = 0.3 * np.random.default_rng(seed).standard_normal((walkers, density.size))
     chains = run_emcee(density, start, steps, seed)
     values, _ = density.parameters(chains.reshape(-1, density.size))

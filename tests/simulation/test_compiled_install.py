@@ -63,3 +63,15 @@ def test_the_kernel_is_loaded_when_asked_for_and_compiled_once(installed, tmp_pa
 
 def test_with_nowhere_to_keep_it_the_kernel_is_compiled_all_the_same(installed):
     assert run_from(installed, installed, COMPILE_ONE) == ["2", "None"]
+
+
+def test_a_damaged_cache_is_done_without(installed, tmp_path):
+    code = COMPILE_ONE.replace("_guides(np", "_call(_guides, np").replace(
+        ", _guides.stats.cache_path", ""
+    )
+    code = "from simlongevity._simulation.engines.compiled import _call" + code
+    assert run_from(installed, tmp_path, code) == ["2"]
+    kept = list(tmp_path.rglob("*.nb?"))
+    for path in kept:
+        path.write_bytes(path.read_bytes()[:40])
+    assert kept and run_from(installed, tmp_path, code) == ["2"]

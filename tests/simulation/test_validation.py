@@ -171,3 +171,11 @@ def test_dates_too_coarse_for_the_model_are_said_to_be():
         assert (report.passed, report.verdict) == (False, "dates too coarse")
         assert not report.failed_checks
         assert "rounded to 0.0027 years" in str(report)
+
+
+def test_a_numba_that_fails_to_import_is_skipped_too(monkeypatch, tmp_path):
+    (tmp_path / "numba.py").write_text("raise SystemError('built for another NumPy')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "numba", raising=False)
+    suite = validation.run_suite("often-empty", 100, seed=1)
+    assert "built for another NumPy" in suite.skipped["often-empty", "compiled"]

@@ -22,7 +22,6 @@ from simlongevity._simulation.engines.sums import Questions, Sums
 
 _LEAST_GAMMA = 1e-30  # in place of 0: it changes no survival that a float can hold
 _HEAD_START = 0.02  # the expected number alive at the start who are drawn outside the kernel
-_GUIDES = 4096  # cells of the table that finds a cohort's knot
 Batches = Iterator[tuple[np.ndarray, People]]
 _SPARE = 1.25  # room for holders, over the plan's estimate
 
@@ -111,11 +110,8 @@ def plan_batches(plan: Plan, rng: np.random.Generator, n: int) -> Batches:
 
 def path_batches(paths: Paths, rng: np.random.Generator, draw: np.ndarray) -> Batches:
     """Return a run of each of some wandering models."""
-    knots = paths.knots
-    scale = _GUIDES / (knots[-1] - knots[0])
-    guides = np.searchsorted(knots, knots[0] + (np.arange(_GUIDES + 2) - 0.5) / scale) - 1
-    lines = np.stack([paths.logs, paths.steps / np.diff(knots, append=np.inf)], axis=2).ravel()
-    tables = np.append(knots, np.inf), guides.clip(0).astype(np.uint64), scale, lines
+    lines = np.stack([paths.logs, paths.slopes], axis=2).ravel()
+    tables = np.append(paths.knots, np.inf), paths.guides.astype(np.uint64), paths.scale, lines
     window = paths.start, paths.end, paths.onset, paths.last_born
     shared = window, tables, np.column_stack([paths.level, paths.slope, paths.growth])
     firsts = draw, *paths.first(rng, draw)

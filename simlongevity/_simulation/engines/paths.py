@@ -14,6 +14,7 @@ from simlongevity._simulation.engines.holders import uniforms
 
 FLAT = 1e-100  # in place of a slope of 0
 _NOBODY = 650.0  # a cumulative hazard beyond which those alive are too few for a float
+_GUIDES = 4096
 _MOST_LOG_RATE = 600.0
 
 
@@ -37,7 +38,8 @@ class Paths:
 
     Attributes:
         knots: The dates of birth between which the logs are linear, over all that can matter.
-        logs, steps: By draw and knot, the log of the arrivals, and its change to the next knot.
+        logs, slopes: By draw and knot, the log of the arrivals, and its growth per year from there.
+        guides, scale: For even cells of the knots' range, a knot before each; and cells a year.
         growth: Each draw's steepest growth of that log per year, and at least 0.
         level, slope: Each draw's hazard.
     """
@@ -53,8 +55,12 @@ class Paths:
         self.logs = draws.log_birth_rate(self.knots)
         if self.logs.max() > _MOST_LOG_RATE:
             raise InputError(f"end = {end:.10g} is beyond the model's reach: too many are born")
-        self.steps = np.diff(self.logs, append=self.logs[:, -1:])
-        self.growth = np.maximum((self.steps[:, :-1] / np.diff(self.knots)).max(axis=1), 0.0)
+        self.slopes = np.diff(self.logs, append=self.logs[:, -1:]) / np.diff(
+            self.knots, append=np.inf
+        )
+        self.growth, self.scale = self.slopes.max(axis=1), _GUIDES / np.ptp(self.knots)
+        cells = self.knots[0] + (np.arange(_GUIDES + 2) - 0.5) / self.scale
+        self.guides = np.maximum(np.searchsorted(self.knots, cells) - 1, 0)
         self.holders_per_run = float(np.mean(self.level + 12 * self.slope)) * (end - start) + 2
 
     def first(self, rng: np.random.Generator, draw: np.ndarray) -> tuple[Array, Array]:
@@ -92,7 +98,7 @@ class PathEnvelope:
     """The jump engine's envelope for runs that each have their own draw."""
 
     def __init__(self, paths: Paths, draw: np.ndarray, born: Array, date: Array) -> None:
-        self._paths, self._places = paths, np.arange(float(len(paths.knots)))
+        self._paths, self._next_knots = paths, np.append(paths.knots[1:], np.inf)
         self._row = draw * len(paths.knots)
         level, slope = paths.level[draw], paths.slope[draw]
         self._lanes = np.array(
@@ -130,8 +136,14 @@ class PathEnvelope:
         self._lanes[5, runs] = least_bound + h * slope
 
     def _log_rates(self, row: np.ndarray, born: Array) -> Array:
-        place = np.interp(born, self._paths.knots, self._places)
-        knot = place.astype(np.intp)
-        place -= knot
+        paths = self._paths
+        born = np.clip(born, paths.knots[0], paths.knots[-1])
+        knot = paths.guides.take(
+            ((born - paths.knots[0]) * paths.scale).astype(np.intp), mode="clip"
+        )
+        late = (self._next_knots.take(knot) <= born).nonzero()[0]
+        knot[late] = np.searchsorted(self._next_knots, born[late], side="right")
+        born -= paths.knots.take(knot)
         knot += row
-        return self._paths.logs.take(knot) + place * self._paths.steps.take(knot)
+        born *= paths.slopes.take(knot)
+        return born + paths.logs.take(knot)

@@ -60,8 +60,8 @@ class Ceiling:
         self.edges, self.mass = edges[first : last + 1], mass[first : last + 1]
         self.heights = heights[first:last]
 
-    def people(self, rng: np.random.Generator, at: Array) -> tuple[Array, Array]:
-        """Return birth and death of points placed where the area so far is `at`."""
+    def people(self, at: Array, share: Array) -> tuple[Array, Array]:
+        """Return birth and death of points at these areas so far, a `share` of the way up."""
         cell = np.searchsorted(self.mass[1:-1], at, side="right")
         born = self.edges[cell] + (at - self.mass[cell]) / self.heights[cell]
         log_height = np.log(self.heights[cell])
@@ -72,7 +72,7 @@ class Ceiling:
                 f"{born[escapes][0]:.6g} to be simulated exactly: declare the dates as the law's "
                 "breaks or cohort_breaks"
             )
-        return born, died_at(self._model, born, log_height + np.log(uniforms(rng, len(at))))
+        return born, died_at(self._model, born, log_height + np.log(share))
 
     def first(self, rng: np.random.Generator, n: int, edge: int = -1) -> Array:
         """Return birth and death of each run's first-born who lives until the date.
@@ -85,7 +85,7 @@ class Ceiling:
             at = at - np.log(uniforms(rng, len(at)))
             inside = at < self.mass[edge]
             waiting, at = waiting[inside], at[inside]
-            points = np.array(self.people(rng, at))
+            points = np.array(self.people(at, uniforms(rng, len(at))))
             alive = points[1] > self.until
             found[:, waiting[alive]] = points[:, alive]
             waiting, at = waiting[~alive], at[~alive]
