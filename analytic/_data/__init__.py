@@ -21,6 +21,7 @@ from analytic._data.register import Register
 from analytic._data.register_batch import RegisterBatch
 from analytic._data.succession import first_unsafe_time, holder_order, succession_of
 from analytic._data.terms import log_chances, terms_of, too_coarse
+from analytic._data.windows import within as windows_within
 
 __all__ = [
     "KINDS",
@@ -57,4 +58,5 @@ __all__ = [
     "succession_of",
     "terms_of",
     "too_coarse",
+    "windows_within",
 ]

@@ -20,7 +20,8 @@ def _beside_surpyval() -> Iterator[Row]:
     import surpyval
 
     table = pd.read_csv(_DUTCH).query("valid == 'A'")[["ndays", "ltrunc", "rtrunc"]] / 365.25
-    age, low, high = table[table["ndays"] > _ABOVE].to_numpy().T
+    # The peer refuses the few who died on the first or last day of their window.
+    age, low, high = table.query(f"ndays > {_ABOVE} and ltrunc < ndays < rtrunc").to_numpy().T
     for law, peer in (("exponential", surpyval.Exponential), ("weibull", surpyval.Weibull)):
 
         def ours(law: str = law) -> sl.TailFit:

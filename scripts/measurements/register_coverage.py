@@ -69,7 +69,7 @@ register = {"register": sl.RegisterDesign(START, END, AGE)}
 born = np.linspace(1893, 1899.5, 1200)
 windows = [(np.maximum(2000 - born, AGE), np.minimum(2005 - born, 110)), (110, 2018 - born)]
 designs = register | {
-    "two windows": sl.Lifetimes(np.full(1200, 110.5), windows=windows).design,
+    "two windows": sl.Lifetimes(windows[0][0], windows=windows).design,
     "yearly counts": sl.french_deaths().until(2000).design,
 }
 columns = ["truth", "design", "estimator", "quantity", "n", "failed"]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from analytic._core import Array, InputError
-from analytic._data import Lifetimes, births_of
+from analytic._data import Lifetimes, births_of, windows_within
 from analytic._model import Model, require_model
 from simlongevity._runtime import require_memory
 
@@ -21,7 +21,7 @@ def redraw_lifetimes(like: Lifetimes, model: Model, rng: np.random.Generator) ->
     require_memory(like.count.sum() * _BYTES_A_PERSON, like.title(), "Raise the lowest age.")
     rows = np.arange(len(like)).repeat(like.count.astype(int))
     people = like.take(rows)
-    people.low = np.maximum(people.low, like.min_age)
+    people.low, people.high = windows_within((people.low, people.high), like.min_age, np.inf)
     age = _ages(people, model, rng)
     last_seen = _last_seen(people, rng)
     width = np.where(people.dead, people.upper - people.age, _usual_width(like))
