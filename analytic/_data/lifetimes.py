@@ -76,6 +76,35 @@ class Lifetimes(Tabular):
         if not self.count.all():
             vars(self).update(vars(self.select(self.count > 0)))
 
+    @classmethod
+    def concat(cls, parts: Sequence[Lifetimes], source: Source | None = None) -> Lifetimes:
+        """Return the rows of several sets together. A group that some lack is "" for them."""
+        if not parts:
+            raise InputError("there are no lifetimes to join")
+
+        def joined(name: str) -> Array | None:
+            columns = [getattr(part, name) for part in parts]
+            return None if any(column is None for column in columns) else np.concatenate(columns)
+
+        def labels(part: Lifetimes, name: str) -> np.ndarray:
+            return part.groups.get(name, np.full(len(part), "", dtype=object))
+
+        windows = []
+        for k in range(max(len(part.low) for part in parts)):
+            ends = [p.windows[k] if k < len(p.low) else np.full((2, len(p)), np.nan) for p in parts]
+            windows.append(tuple(np.hstack(ends)))
+        names = dict.fromkeys(name for part in parts for name in part.groups)
+        return cls(
+            np.concatenate([part.age for part in parts]),
+            joined("upper"),
+            joined("count"),
+            windows,
+            {name: np.concatenate([labels(part, name) for part in parts]) for name in names},
+            born=joined("born"),
+            censoring=joined("censoring"),
+            source=source,
+        )
+
     def __len__(self) -> int:
         return len(self.age)
 
@@ -127,7 +156,8 @@ class Lifetimes(Tabular):
         opens, youngest = float(self.low[0].min()), float(self.age.min())
         spread = float(np.average(self.age, weights=self.count)) - youngest
         if youngest - opens <= spread:
-            return opens
+            # A birthday in whole days can fall just short in years.
+            return math.ceil(opens) + 0.0 if -opens % 1 < min(_DAYS, 1e-4 * opens) else opens
         if not self.exact[self.age.argmin()] or not spread:
             return youngest
         step = min(10.0 ** math.floor(math.log10(2 * spread)), 1.0)

@@ -19,6 +19,7 @@ from analytic._data.terms import finite_ends, log_chances
 from analytic._model import Model, require_model
 
 Data = History | Register
+AnyData = History | Register | Lifetimes
 
 
 def require_data(name: str, data: object) -> None:

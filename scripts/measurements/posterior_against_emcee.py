@@ -32,7 +32,8 @@ for post, chains in (
         ours = f"{weights @ column:.4g} ± {np.sqrt(np.cov(column, aweights=weights)):.3g}"
         theirs = f"{chain.mean():.4g} ± {chain.std():.3g}"
         print(
-            f"| {'cohorts' if post.population else post.law} | {name} | {ours} | {theirs} | {score:.1f} |",
+            f"| {'cohorts' if post.population else post.law} | {name} | {ours} | {theirs} "
+            f"| {score:.1f} |",
             flush=True,
         )
         worst = max(worst, score)

@@ -20,7 +20,7 @@ from analytic._core import (
     round_up,
     whole,
 )
-from analytic._data import History, Lifetimes, Register, require_data
+from analytic._data import History, Lifetimes, Register, require_data, require_one_frame
 from analytic._fitting import LAWS, fit, fit_quietly
 from analytic._laws import TAIL_LAWS, tail_family_of
 from analytic._life_tables import CountedBirths
@@ -138,6 +138,7 @@ def posterior_quietly(
 ) -> Posterior:
     """Do as `posterior` does, but leave the warnings in the result."""
     require_data("data", data)
+    require_one_frame(data)
     arguments = {
         k: v for k, v in arguments.items() if v is not None or k not in _WANDERING_ARGUMENTS
     }

@@ -5,7 +5,13 @@ cells become times (`dates`) and its rows people (`people`), and the people a su
 (`histories`). What is imported here is light: the first four load when a file is read.
 """
 
-from simlongevity._reading.api import read_data, read_history, read_register, read_table
+from simlongevity._reading.api import (
+    read_data,
+    read_history,
+    read_lifetimes,
+    read_register,
+    read_table,
+)
 from simlongevity._reading.bundled import REGIONS, aged_90, french_deaths, world_births
 from simlongevity._reading.calendar import decimal_year
 from simlongevity._reading.histories import describe, titleholders
@@ -29,6 +35,7 @@ __all__ = [
     "read_data",
     "read_history",
     "read_life_table",
+    "read_lifetimes",
     "read_population",
     "read_register",
     "read_table",

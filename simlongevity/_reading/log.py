@@ -74,6 +74,21 @@ class ReadingLog:
             warnings.warn(message, self.categories.get(message, DataWarning), stacklevel=3)
 
 
+def merged(logs: Sequence[ReadingLog]) -> ReadingLog:
+    """Return one log for several files, in which each sentence names its file."""
+    if len(logs) == 1:
+        return logs[0]
+    whole = ReadingLog(", ".join(log.label for log in logs), sum(log.people for log in logs))
+    for log in logs:
+        whole.filters |= log.filters
+        whole.notes += [f"{log.label}: {note}" for note in log.notes]
+        for reason, rows in log.left_out.items():
+            whole.leave_out(reason, rows)
+        for message in log.warnings:
+            whole.caution(f"{log.label}: {message}", log.categories.get(message, DataWarning))
+    return whole
+
+
 @contextmanager
 def reading(source: Any) -> Iterator[ReadingLog]:
     """Open the log of a reading, and put the source's name in front of any refusal."""
@@ -81,7 +96,7 @@ def reading(source: Any) -> Iterator[ReadingLog]:
     try:
         yield log
     except InputError as error:
-        raise InputError(f"{log.label}: {error}") from None
+        raise type(error)(f"{log.label}: {error}") from None
     except MemoryError:
         raise InputError(
             f"{log.label}: there is not enough memory to read it. Remove the rows and columns "

@@ -77,8 +77,16 @@ LIVING = frozenset(
     ]
 )
 SEXES = {
-    "F": _set("f female females woman women w weiblich frau femme feminin femenino mujer vrouw"),
-    "M": _set("m male males man men mannlich mann homme masculin masculino hombre"),
+    "F": _set(
+        "f female females woman women w weiblich weibliche frau frauen femme femmes feminin "
+        "feminins feminine femenino mujer mujeres mulher mulheres feminino femmine donne vrouw "
+        "vrouwen kvinnor kvinner kvinder naiset kobiety zeny nok 女 女性 女子"
+    ),
+    "M": _set(
+        "m male males man men mannlich mannliche mann manner homme hommes masculin masculins "
+        "masculino hombre hombres varones homem homens maschi uomini mannen menn mænd miehet "
+        "mezczyzni muzi ferfi ferfiak 男 男性 男子"
+    ),
 }
 DATE_FILLERS = _set(
     "of the on de del den le born died b d st nd rd th er o monday tuesday wednesday thursday "

@@ -79,7 +79,7 @@ class WanderingDensity:
 
 
 class CohortDensity(WanderingDensity):
-    """The same with counted cohorts. A point's first value is then ten times the middle log H, moved."""
+    """The same with counted cohorts. A point begins with ten times the middle log H, moved."""
 
     def __init__(self, post):
         super().__init__(post)

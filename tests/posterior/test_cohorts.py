@@ -132,7 +132,8 @@ def test_someone_who_is_in_both_counts_once():
     assert spread(register) == spread()
     assert spread(other, other) == spread(other) == pytest.approx(spread() / 2**0.5, rel=0.12)
     holders = sl.posterior(register.succession(), tail_data=[register], onset=105, seed=1)
-    assert f"{len(holders.data) + 1} more are left out" in holders.cautions[-1]
+    # The list begins with its first death, which tells it nothing about the hazard.
+    assert f"{len(holders.data) - 1} more are left out" in holders.cautions[-1]
 
 
 @dataclass(frozen=True)

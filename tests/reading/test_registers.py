@@ -121,7 +121,7 @@ def test_one_lost_death_does_not_make_a_list_of_the_living():
     register, said = caught(sl.read_register, people, lists_living=True)
     assert len(register) == len(DEATHS) + 1
     late = sum(born.year + 105 >= 2018 for _, _, born, _ in DEATHS)
-    assert f"2018 on look incomplete: they hold {late} people who" in said[sl.IncompleteWarning]
+    assert f"2018 on complete? They hold {late} people who" in said[sl.IncompleteWarning]
 
 
 @pytest.mark.parametrize(

@@ -218,15 +218,21 @@ def test_xtbml_agrees_with_pymort(number):
     from pymort import MortXML
 
     chances = MortXML(path.read_text(encoding="utf-8")).Tables[-1].Values["vals"]
-    table = sl.read_life_table(path)
-    ours = -np.expm1(-table.rates[~np.isnan(table.rates)])
+    table = sl.read_life_table(path, age_basis="exact")
+    ours = -np.expm1(-table.rates[table.rates < 25])
     assert ours == pytest.approx(chances[chances < 1].to_numpy())
     assert (table.last_age is not None) == (chances.iloc[-1] == 1)
+    assert (sl.read_life_table(path).source_basis == "last-birthday") == (number == 1002)
 
 
 @pytest.mark.parametrize(
     ("number", "message"),
-    [(2153, "'1925-39 Basic Table, ANB' is a select table"), (1505, "not of mortality")],
+    [
+        (2153, "'1925-39 Basic Table, ANB' is a select table"),
+        (1505, "not of mortality"),
+        (3139, "factors"),
+        (2855, "factors"),
+    ],
 )
 def test_xtbml_that_is_no_life_table(number, message):
     with pytest.raises(sl.InputError, match=message):

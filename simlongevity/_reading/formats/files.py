@@ -20,6 +20,7 @@ from simlongevity._reading.formats.foreign import READABLE, refuse_foreign
 from simlongevity._reading.formats.grid import Grid
 from simlongevity._reading.formats.limits import check_bytes
 from simlongevity._reading.formats.records import read_frame, read_json
+from simlongevity._reading.formats.streaming import LARGE, Tests, streamed
 
 _COMPRESSED: dict[bytes, Any] = {
     rb"\x1f\x8b": gzip.open,
@@ -29,13 +30,20 @@ _COMPRESSED: dict[bytes, Any] = {
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
 
 
-def grids_of(source: Any, encoding: str | None) -> list[Grid]:
-    """Return the sheets or tables of a file, or the one of a DataFrame."""
+def grids_of(source: Any, encoding: str | None, tests: Tests | None = None) -> list[Grid]:
+    """Return the sheets or tables of a file, or the one of a DataFrame.
+
+    Rows that fail the `tests` of their columns may be left out of a large file.
+    """
     if isinstance(source, pd.DataFrame):
         return [read_frame(source)]
     if isinstance(source, str) and re.match(r"(https?|ftp)://", source):
         raise InputError("only local files are read; save the page or the file first")
-    return _grids(_contents(Path(os.path.expanduser(source))), encoding)  # noqa: PTH111
+    path = Path(os.path.expanduser(source))  # noqa: PTH111
+    large = os.path.isfile(path) and path.stat().st_size > LARGE  # noqa: PTH113
+    if tests and large and (grid := streamed(path, tests, encoding)):
+        return [grid]
+    return _grids(_contents(path), encoding)
 
 
 def _contents(path: Path) -> bytes:

@@ -34,6 +34,8 @@ class Grid:
         row_word: What the user calls a row.
         notes: Choices made in decoding the file, as sentences.
         date_system: The year from which a spreadsheet counts days, 1900 or 1904.
+        about: What the format says about the table, apart from its cells.
+        dated: Whether a year in a title is that of the numbers, and not just part of a name.
     """
 
     columns: list[pa.Array]
@@ -44,6 +46,22 @@ class Grid:
     row_word: str = "row"
     notes: list[str] = field(default_factory=list)
     date_system: int = 1900
+    about: list[str] = field(default_factory=list)
+    dated: bool = True
+
+    @property
+    def first_row(self) -> int:
+        """The number of the first row of cells, counting a header as a spreadsheet would."""
+        return 1 if self.header is None else 2
+
+    def row(self, place: int) -> str:
+        """Name a row as the user sees it."""
+        return f"{self.row_word} {place + 1 if self.index is None else self.index[place]}"
+
+
+def column_letters(j: int) -> str:
+    """Return what a spreadsheet calls the column j, from 0: A, B, and so on to Z, then AA."""
+    return (column_letters(j // 26 - 1) if j >= 26 else "") + chr(ord("A") + j % 26)
 
 
 def columns_of(rows: Iterable[Sequence[str]], stored: float = math.inf) -> list[pa.Array]:

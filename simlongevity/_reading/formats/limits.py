@@ -36,5 +36,6 @@ def check_shape(rows: int, columns: int = 1) -> None:
         if size > limit:
             raise InputError(
                 f"the table spans at least {size:,} {unit}, and the limit is {limit:,}. Remove "
-                "the rows and columns that are not needed, and any stray cell far from the table"
+                "the rows and columns that are not needed, and any stray cell far from the table. "
+                "From a CSV file of rates or counts, where= (--where) reads only some rows"
             )

@@ -9,6 +9,10 @@ from analytic._core import InputError
 from simlongevity._reading.formats.grid import Grid, columns_of
 
 _MORTALITY = re.compile(r"mortality|life|cso", re.IGNORECASE)
+_FACTORS = re.compile(
+    r"(?i)\bfactors?\b|^(?!.*\b(with|using|projected)\b).*\b(improvement|scale)\b"
+)
+_LAST_BIRTHDAY = re.compile(r"\bALB\b|(?i:basis: age last birthday)")
 
 
 def read_xtbml(text: str) -> list[Grid]:
@@ -21,6 +25,8 @@ def read_xtbml(text: str) -> list[Grid]:
     name, content = _text(root, ".//{*}TableName"), _text(root, ".//{*}ContentType")
     if content and not _MORTALITY.search(content):
         raise InputError(f"{name!r} is a table of {content!r}, not of mortality")
+    if _FACTORS.search(name):
+        raise InputError(f"{name!r} is a table of factors for other tables, and not of mortality")
     tables = root.findall("{*}Table")
     ultimate = [table for table in tables if _axes(table) in (["age"], ["age", "year"])]
     if not ultimate:
@@ -76,10 +82,13 @@ def _grid(table: Any, name: str, content: str, alone: bool) -> Grid:
     if not rows:
         raise InputError(f"{name!r} holds no values")
     measure = "lx" if content.lower() == "life table" else "qx"
+    description = _text(table, "{*}MetaData/{*}TableDescription")
     return Grid(
         columns_of(rows),
+        about=["Basis: age last birthday"] * bool(_LAST_BIRTHDAY.search(f"{name} {description}")),
+        dated=False,
         header=["Age", "Year", measure] if by_year else ["Age", measure],
-        title=name if alone else _text(table, "{*}MetaData/{*}TableDescription") or name,
+        title=name if alone else description or name,
         index=[" in ".join(row[:-1]) for row in rows],
         row_word="age",
     )

@@ -7,9 +7,8 @@ from simlongevity._reading.histories.checks import (
     check_filtered_succession,
     check_holders,
     check_others,
-    cut_off_age,
+    first_age,
     is_succession,
-    round_edge,
 )
 from simlongevity._reading.histories.description import describe
 from simlongevity._reading.histories.holders import (
@@ -35,14 +34,13 @@ __all__ = [
     "check_holders",
     "check_living",
     "check_others",
-    "cut_off_age",
     "deaths_only",
     "describe",
+    "first_age",
     "history_of",
     "holders_among",
     "is_succession",
     "lists_living",
-    "round_edge",
     "signed",
     "titleholders",
     "too_few",

@@ -98,6 +98,16 @@ def cut_off_age(ages: Array) -> float | None:
     return age
 
 
+def first_age(ages: Array) -> float:
+    """Return the age at which ages at death begin, rounded down."""
+    age = cut_off_age(ages)
+    if age is None:
+        # The fewer the people, the further the youngest of them lies above the true edge.
+        share = max(0.2, 5 / len(ages))
+        age = round_edge(ages.min(), share * (np.median(ages) - ages.min()))
+    return float(age)
+
+
 def check_cut_off(people: People, history: History, log: ReadingLog) -> None:
     """Warn if the list leaves out those who died young, as a register of those over 110 does."""
     age = cut_off_age((people.died - people.born)[np.isfinite(people.died)])

@@ -1,26 +1,27 @@
 """Saying what was read."""
 
-from analytic._data import History, Register, Source
+from analytic._data import AnyData, History, Source
 from simlongevity._reading.log import counted
 
 
-def describe(data: History | Register) -> list[str]:
-    """Return sentences that say what a history or a register holds, and how it was read.
+def describe(data: AnyData) -> list[str]:
+    """Return sentences that say what data hold, and how they were read.
 
     The warnings are not among them; they are in ``data.source.warnings``.
     """
     source = data.source
-    if isinstance(data, Register):
-        content, ending = f"The register holds {data.title()}.", []
-    else:
+    if isinstance(data, History):
         content, ending = _holders(data), [_ending(data)]
+    else:
+        content, ending = f"The register holds {data.title()}.", []
     if source is None:
         return [content, *ending]
     return [*_origin(source), content, *_left_out(source), *ending, *source.notes]
 
 
 def _origin(source: Source) -> list[str]:
-    said = [f"Read {counted(source.people, 'person', 'people')} from {source.label}."]
+    noun = ("row", "rows") if "count" in source.columns else ("person", "people")
+    said = [f"Read {counted(source.people, *noun)} from {source.label}."]
     if source.columns:
         columns = "; ".join(f"{role} from {label}" for role, label in source.columns.items())
         said.append(f"Columns: {columns}.")

@@ -120,7 +120,7 @@ def place_inexact(
     )
     born_last, died_first = np.minimum(born_last, died_last), np.maximum(died_first, born_first)
     dead = died_first < np.inf
-    for label, age in _stated_ages(columns, rows) if dated and dead.any() else ():
+    for label, age in stated_ages(columns, rows) if dated and dead.any() else ():
         first = np.maximum(born_first, died_first - age)
         last = np.minimum(born_last, died_last - age)
         # An age in years is turned into days by the mean year, which can be a day out.
@@ -144,7 +144,7 @@ def place_inexact(
     return aged
 
 
-def _stated_ages(columns: Columns, rows: Mask) -> Iterator[tuple[str, Array]]:
+def stated_ages(columns: Columns, rows: Mask) -> Iterator[tuple[str, Array]]:
     """Yield each way to read exact ages, in days, from the columns whose names allow it."""
     table = columns.table
     values = {

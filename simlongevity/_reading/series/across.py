@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from simlongevity._reading.formats import TEXT, Grid, as_text
-from simlongevity._reading.series.labels import Span, age_span, year_span
+from simlongevity._reading.labels import Span, age_span, year_span
 from simlongevity._reading.tables import Table
 from simlongevity._reading.words import ROLES, words
 
@@ -21,13 +21,13 @@ Row = list[str]
 def with_header_across(grid: Grid) -> Grid:
     """Return the grid with such a header set apart from the cells, if it has one."""
     if grid.header is not None:
-        return _split_keys(grid)
+        return split_keys(grid)
     rows = _first_rows(grid)
     for i, row in enumerate(rows):
         if _holds_years(rows, i) or _holds_ages(row):
             index = range(1, len(grid.columns[0]) + 1) if grid.index is None else grid.index
             below = [cells[i + 1 :] for cells in grid.columns]
-            return _split_keys(replace(grid, columns=below, header=row, index=index[i + 1 :]))
+            return split_keys(replace(grid, columns=below, header=row, index=index[i + 1 :]))
         if _is_data(row):
             break
     return grid
@@ -77,11 +77,16 @@ def _holds_years(rows: list[Row], i: int) -> bool:
 
 def _holds_ages(row: Row) -> bool:
     names_years = any(ROLES["year"] & set(words(cell)) and not age_span(cell) for cell in row)
-    return names_years and bool(_labels(row, age_span, 2))
+    return bool(_labels(row, age_span, 2 if names_years else 10))
 
 
-def _split_keys(grid: Grid) -> Grid:
+def split_keys(grid: Grid) -> Grid:
     r"""Split Eurostat's first column, which holds several under a name such as ``sex,geo\time``."""
+    if grid.header is None and grid.columns and len(grid.columns[0]) > 1:
+        first = [as_text(cells[:1])[0].as_py() for cells in grid.columns]
+        if re.fullmatch(r"\w+(,\w+)+\\\w+", first[0]):
+            index, below = range(2, len(grid.columns[0]) + 1), [cells[1:] for cells in grid.columns]
+            grid = replace(grid, columns=below, header=first, index=index)
     if not grid.header or "\\" not in grid.header[0] or not len(grid.columns[0]):
         return grid
     names = grid.header[0].partition("\\")[0].split(",")

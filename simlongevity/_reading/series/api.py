@@ -48,7 +48,7 @@ def read_yearly_series(
     with reading(source) as log:
         scale = None if scale is None else number("scale", scale, above=0)
         table, found, heading = open_table(
-            source, sheet, encoding, lambda table: series_columns(table, column, where)
+            source, sheet, encoding, where, lambda table: series_columns(table, column, where)
         )
         years, counts = read_series(table, found, where, log)
         said = f"{heading} {table.label(found.counts[0])}"
@@ -69,37 +69,47 @@ def read_life_table(
     scale: float | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
+    cells: str | None = None,
+    age_column: str | int | None = None,
+    age_basis: str | None = None,
 ) -> LifeTable:
     """Read a life table: from the HMD or the UN, as XTbML, or any table of mx, qx or lx by age.
 
     A death rate mx is taken as the hazard. Over n years, a chance of death qx gives the hazard
     ``-log(1 - qx)/n``, and survivors lx give ``log(l(x)/l(x+n))/n``. A qx of 1 is a last age,
-    unless its age is an open group such as 110+.
+    unless its age is an open group such as 110+. Within a wider group the hazard rises, and the
+    group keeps its survival. Sheets with a year each are joined. ``table.meaning()`` says how the
+    rates were understood.
 
     Args:
         source: A DataFrame, or a file of any format that `read_history` takes, or XTbML.
         sex: "F", "M" or "both". By default both, or the only sex that the file has.
         where: The value to keep in each of some columns, such as ``{"country": "France"}``.
-        column: The column of values. By default mx, else qx, else lx.
+        column: The column of values. By default mx, else qx, else lx; but mx last for wide groups.
         measure: "mx", "qx" or "lx", if neither the header, the title nor the file's name says.
         by: "period" or "cohort". By default "cohort" only if the file says so.
         year: The one year to keep; or the year of a table that names none.
         scale: What the rates are multiplied by: 0.001 if they are per 1,000.
         sheet: The sheet of a workbook, or one of the tables of a page or of XTbML.
         encoding: The encoding of a text file.
+        cells: The table's range with its header, such as "A2:DF123".
+        age_column: The column of ages, by name, letter or number from 1.
+        age_basis: "exact", "reached" or "last-birthday", as in `LifeTable`. By default what the
+            file says, and else "exact".
 
     Example:
         >>> import pandas as pd, simlongevity as sl
         >>> sl.read_life_table(pd.DataFrame({"age": [108, 109, 110], "qx": [0.5, 0.55, 1]}))
         <Period life table: ages 108 to 110; closure last>
     """
-    from simlongevity._reading.series.choosing import open_table
-    from simlongevity._reading.series.layout import layout_of
-    from simlongevity._reading.series.rates import RateOptions, life_table_of
+    from simlongevity._reading.series.rates import RateOptions, life_table_in
+    from simlongevity._reading.series.sheets import Place
 
-    options = RateOptions(sex, where, column, measure, by, year, scale)
+    options = RateOptions(sex, column, measure, by, year, scale, age_basis)
     with reading(source) as log:
-        table = life_table_of(*open_table(source, sheet, encoding, layout_of), options, log)
+        table = life_table_in(
+            source, Place(sheet, cells, age_column, where, encoding), options, log
+        )
     log.warn()
     return table
 
@@ -116,6 +126,8 @@ def read_population(
     kappa: float | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
+    cells: str | None = None,
+    age_column: str | int | None = None,
 ) -> CountedBirths:
     """Read each year's people, or exposure, at an age, as births with that entry age.
 
@@ -126,7 +138,7 @@ def read_population(
     Args:
         source: A DataFrame, or a file of any format that `read_history` takes.
         age: The age in years, or the start of a group. A file with no ages is taken to be for it.
-        sex, where, sheet, encoding: As in `read_life_table`.
+        sex, where, sheet, encoding, cells, age_column: As in `read_life_table`.
         column: The column of counts; needed if there are several.
         when: The "start", "middle" or "end" of its year, at which a count applies. By default the
             middle, as for exposures, unless the title says otherwise.
@@ -140,15 +152,13 @@ def read_population(
         >>> print(f"{model.births.rate(2000.5):.0f}")
         1103
     """
-    from simlongevity._reading.series.choosing import open_table
-    from simlongevity._reading.series.layout import layout_of
-    from simlongevity._reading.series.population import PopulationOptions, population_of
+    from simlongevity._reading.series.population import PopulationOptions, population_in
+    from simlongevity._reading.series.sheets import Place
 
-    options = PopulationOptions(age, sex, where, column, when, scale, kappa)
+    options = PopulationOptions(age, sex, column, when, scale, kappa)
     with reading(source) as log:
-        opened = open_table(
-            source, sheet, encoding, lambda table: layout_of(table, needs_age=False)
+        births = population_in(
+            source, Place(sheet, cells, age_column, where, encoding), options, log
         )
-        births = population_of(*opened, options, log)
     log.warn()
     return births

@@ -17,10 +17,14 @@ Found = TypeVar("Found")
 
 
 def open_table(
-    source: Any, sheet: str | int | None, encoding: str | None, inspect: Callable[[Table], Found]
+    source: Any,
+    sheet: str | int | None,
+    encoding: str | None,
+    where: Any,
+    inspect: Callable[[Table], Found],
 ) -> tuple[Table, Found, str]:
     """Return the table that `inspect` accepts, what it found there, and the text above it."""
-    originals = grids_of(source, encoding)
+    originals = grids_of(source, encoding, Filters.of(None, where).tests())
     grids = [with_header_across(grid) for grid in originals]
     table, found = choose_table(grids, sheet, inspect)
     chosen = next(i for i, grid in enumerate(grids) if grid is table.grid)
@@ -29,7 +33,7 @@ def open_table(
 
 def rows_where(table: Table, rows: Mask, where: Mapping[Any, Any] | None, log: ReadingLog) -> Mask:
     """Return the `rows` that have the wanted values."""
-    return Filters.of(None, where).apply(Columns(table), rows, log)
+    return rows if not where else Filters.of(None, where).apply(Columns(table), rows, log)
 
 
 def require_one_population(

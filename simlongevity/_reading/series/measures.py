@@ -1,94 +1,83 @@
-"""The three measures in which a life table may be given, and their conversion to hazards."""
+"""What the numbers of a table are, by the words of its headers and titles."""
 
 import re
+from functools import lru_cache
 
-import numpy as np
+from simlongevity._reading.words import plain
 
-from analytic._core import Array, InputError
-from simlongevity._reading.log import ReadingLog, option
-from simlongevity._reading.series.panel import Panel
-
-# In order of preference. Case matters in lx, since Lx is the years lived.
-_NAMES = {
-    "mx": r"(?i:(?<![a-z])n?(mx|mu)(?![a-z])|(?<![a-z])m[_( ]x|death ?_?rates?|hazard|"
-    r"force of mortality|^(m|rates?|μx?)$)",
-    "qx": r"(?i:(?<![a-z])n?qx(?![a-z])|(?<![a-z])q[_( ]x|probdeath|^q$|"
-    r"(probabilit\w+|chance) of d(ying|eath)|death probabilit|sterbewahrscheinlichkeit)",
-    "lx": r"(?<![A-Za-z])(lx|LX)(?![a-z])|(?<![A-Za-z])l[_( ]x|^l$|(?i:survivors|number of lives)",
+MEASURES = ("mx", "qx", "lx")
+PEOPLE, OTHER = "people", "other"
+# Case matters in lx, since Lx is the years lived.
+_SYMBOLS = {
+    "mx": r"(?i:(?<![a-z])n?(mx|mu)(?![a-z])|(?<![a-z])n?m[_( ][xy](?![a-z])|^(m|my|μx?)$)"
+    r"|^mx[FMB]",
+    "qx": r"(?i:(?<![a-z])n?q[xy](?![a-z])|(?<![a-z])n?q[_( ]+[xy]|probdeath|^q$)|^qx[FMB]",
+    "lx": r"(?<![A-Za-z])(l[xy]|LX)(?![a-z])|(?<![A-Za-z])l[_( ][xy]|^l$",
 }
-MEASURES = tuple(_NAMES)
-_HIGHEST_RATE = 25.0  # a year; raw rates among a handful of people reach a few
-_FEW_SURVIVORS = 20
-_RADIXES = 10.0 ** np.arange(9)
+_WORDS = {
+    "mx": r"death ?_?rates?|hazard|force of mortality|^rates?$|central rate|taux de mortalite"
+    r"|tasas? (especificas? )?de mortalidad|sterbeziffer",
+    "qx": r"(probabilit\w+|chance|risk) of d(ying|eath)|death (probabilit|risk)|table identity"
+    r"|sterbewahrscheinlichkeit|quotients? de mortalite|(risques?|probabilites?) de deces"
+    r"|(riesgo|probabilidad) de (muerte|morir)|probabilita di morte|probabilidade de morte"
+    r"|sterftekans|dodsrisk|dodssannsynlighet|dodshyppighed|死亡率",
+    "lx": r"survivors|number (of lives|surviving)|surviv(ants|antes|ientes)|survie\b|uberlebende"
+    r"|supervivientes|sopravviventi|sobreviventes|生存数",
+}
+_NEVER = (
+    r"margin of error|standard error|confidence|(lower|upper) (\d|ci|bound|limit)|improvement"
+    r"|projection scale|adjustment factor"
+)
+_OTHER_SYMBOLS = r"^n?[adeLTpPSDNCR][_( ]*[xy]\W*(,n\))?$"
+_OTHERS = (
+    r"\bdeaths\b|\bdeces|gestorbene|defunciones|expectan|esperan|lebenserwartung|\bbirths\b"
+    r"|naissance|fertil|fecond|migra|border|a(d)?just[em]|(person.)?years lived"
+    r"|percent|share|ratio\b|density|growth"
+)
+_PEOPLE = (
+    r"(?<![a-z])pop|exposure|^(count|people|persons|n)$|bevolk|befolk|poblacion|effectifs?\b"
+    r"|nombre d.{1,2}(femmes|hommes)|人口"
+)
 
 
-def measures_in(text: str) -> list[str]:
-    """Return the measures that a header or a title names."""
-    text = " ".join(text.split())
-    return [measure for measure, pattern in _NAMES.items() if re.search(pattern, text)]
+@lru_cache(maxsize=4096)
+def quantity_in(text: str) -> str:
+    """Return the measure that a label names, or "people", or "other"; "" if it says nothing."""
+    text, lower = " ".join(text.split()), plain(text)
+    if re.search(_NEVER, lower) and len(text) < 120:
+        return OTHER
+    for patterns, said in ((_SYMBOLS, text), (_WORDS, lower)):
+        found = [measure for measure, pattern in patterns.items() if re.search(pattern, said)]
+        if found:
+            return found[0] if len(found) == 1 else ""
+    if re.search(r"life tables?\b", lower):
+        return ""
+    if re.search(_OTHER_SYMBOLS, text) or re.search(_OTHERS, lower):
+        return OTHER
+    return PEOPLE if re.search(_PEOPLE, lower) and "mortal" not in lower else ""
+
+
+def basis_in(text: str) -> str:
+    """Return what a label says that the ages of rates mean, as `LifeTable` names it, or ""."""
+    lower = plain(text)
+    if re.search(
+        r"age atteint|age reached|agerch|erreichtes alter|(age|leeftijd) \w+ 31 dec", lower
+    ):
+        return "reached"
+    shifted = re.search(r"[qm]x ?\+ ?(1.2|0[.,]5)|basis: age last birthday", lower)
+    return "last-birthday" if shifted else ""
 
 
 def unit_in(text: str) -> float:
     """Return the factor for rates whose header says "per 1,000", "1000 qx" or "%"."""
     text = " ".join(text.split())
     if found := re.search(
-        r"(?:per|pour|por|je|x|×|\*)[ _]?(10{0,2}(?:[, .]000)+|10{2,})\b|\b(10{2,}) ?\*? ?[qm]",
+        r"(?:[Pp]er|[Pp]our|por|je|pr\.?|x|×|\*)[ _]?(10{0,2}(?:[, .]000)+|10{2,})\b"
+        r"|\b(10{2,}) ?\*? ?[qm]",
         text,
     ):
         return 1 / float(re.sub(r"\D", "", found[1] or found[2]))
-    if re.search(r"‰|per (thousand|mille)", text):
+    if re.search(r"‰|(per|pour|por) (thousand|mille|mil)\b", text):
         return 1e-3
     # After a number, as in "at 2.3 percent interest", it is no unit.
     return 0.01 if re.search(r"\(%\)|in %|(?<!\d)(?<!\d )(%$|per ?cent\b)", text) else 1.0
-
-
-def measure_by_content(panel: Panel) -> str:
-    """Return the measure where the values themselves leave no doubt."""
-    values = panel.values
-    # Life expectancies and populations fall with age too, but begin at no round number.
-    falls = len(values) > 2 and not (np.diff(values, axis=0) > 0).any()
-    if falls and np.isin(values[0], _RADIXES).all() and values[-1, 0] < values[0, 0]:
-        return "lx"
-    if (values[-1] == 1).all() and np.nanmax(values) == 1:
-        return "qx"
-    raise InputError(
-        "nothing says whether the values are death rates (mx), chances of death (qx) or survivors "
-        f"(lx). Name the measure with {option('measure')}"
-    )
-
-
-def hazards(panel: Panel, measure: str, scale: float, log: ReadingLog) -> tuple[Array, Array]:
-    """Return the ages, and the hazard in each cell. It is infinite where nobody survives."""
-    ages, values = panel.ages[:, 0], panel.values * scale
-    widths = np.diff(ages, append=2 * ages[-1] - ages[-2] if len(ages) > 1 else ages[0] + 1)
-    hint = f". For rates per 1,000, give {option('scale', 0.001)}"
-    if measure == "mx":
-        panel.refuse(values > _HIGHEST_RATE, f"is impossible as a death rate a year{hint}")
-        return ages, values
-    if len(ages) < 2 and (measure == "lx" or (values == 1).all()):
-        raise InputError(f"one age of {measure} gives no death rate")
-    if measure == "lx":
-        return ages[:-1], _from_survivors(panel, widths[:-1, None], log)
-    panel.refuse(values > 1 + 1e-12, f"is impossible as a chance of death, being above 1{hint}")
-    with np.errstate(divide="ignore"):
-        rates = -np.log1p(-np.minimum(values, 1.0)) / widths[:, None]
-    # Everyone in an open group dies in it, so its chance of 1 says nothing about the rate.
-    is_open = np.isinf(panel.ages[-1, 1]) or widths[-1] > 1
-    if is_open and not np.isfinite(rates[-1]).any():
-        return ages[:-1], rates[:-1]
-    return ages, rates
-
-
-def _from_survivors(panel: Panel, widths: Array, log: ReadingLog) -> Array:
-    alive = panel.values
-    rising = alive > np.fmin.accumulate(alive, axis=0)
-    panel.refuse(rising, "is more than at the age before, but survivors (lx) cannot rise")
-    few = (alive > 0) & (alive < _FEW_SURVIVORS)
-    if few.any() and (alive[few] == alive[few].round()).all():
-        age = panel.ages[few.any(axis=1).argmax(), 0]
-        log.warnings.append(
-            f"From age {age:g} the survivors (lx) are small whole numbers, so rounding decides the "
-            "rates there, and any last age. Close the table from below that age."
-        )
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.log(alive[:-1] / alive[1:]) / widths

@@ -1,29 +1,19 @@
-"""One population's values by age and year, from a long table or a wide one."""
+"""One population's values by age and year, joined from strips."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from itertools import groupby
 
 import numpy as np
 import pyarrow.compute as pc
 
 from analytic._core import Array, Index, InputError
-from analytic._life_tables import SEXES
-from simlongevity._reading.formats import Mask, filled, flags
-from simlongevity._reading.log import ReadingLog, listed, option, quoted
-from simlongevity._reading.series.choosing import require_one_population, rows_where
-from simlongevity._reading.series.labels import (
-    BOTH,
-    Span,
-    age_span,
-    sex_in_cell,
-    sex_in_name,
-    year_span,
-)
-from simlongevity._reading.series.layout import Layout
+from simlongevity._reading.formats import Mask
+from simlongevity._reading.log import ReadingLog, listed, quoted
+from simlongevity._reading.series.choosing import require_one_population
+from simlongevity._reading.series.selection import Flags, columns_of
+from simlongevity._reading.series.strips import Strip
 from simlongevity._reading.series.values import read_values
-from simlongevity._reading.tables import Table, find_remarks
 
 _MOST_CELLS = 4_000_000
 
@@ -33,28 +23,33 @@ class Panel:
     """Values by age and year.
 
     Attributes:
-        table: Where they stand.
+        strips: Where they stand.
         ages, years: The start and the last of each label, in two columns. NaN if there is none.
         values: ``values[age, year]``; NaN where there is none.
-        rows, columns: Each value's place in the table; -1 where it has no cell.
+        places: Each value's strip and its row there; -1 where it has no cell.
     """
 
-    table: Table
+    strips: list[Strip]
     ages: Array
     years: Array
     values: Array
-    rows: Index
-    columns: Index
+    places: Index
 
     def cell(self, age: int, year: int) -> str:
         """Return a value as it is written."""
-        row = self.rows[age, year]
-        return "" if row < 0 else self.table.cell(row, self.columns[age, year])
+        strip, row = self.places[age, year]
+        return "" if row < 0 else self.strips[strip].table.cell(row, self.strips[strip].column)
 
-    def in_years(self, kept: Mask) -> "Panel":
+    def in_years(self, kept: Mask | list[int]) -> "Panel":
         """Return the panel of some of the years."""
-        values, rows, columns = self.values[:, kept], self.rows[:, kept], self.columns[:, kept]
-        return Panel(self.table, self.ages, self.years[kept], values, rows, columns)
+        values, places = self.values[:, kept], self.places[:, kept]
+        return replace(self, years=self.years[kept], values=values, places=places)
+
+    def at_ages(self, kept: slice) -> "Panel":
+        """Return the panel of some of the ages."""
+        return replace(
+            self, ages=self.ages[kept], values=self.values[kept], places=self.places[kept]
+        )
 
     def refuse(self, bad: Mask, why: str) -> None:
         """Raise an error that names the first `bad` cell, if there is one."""
@@ -63,153 +58,103 @@ class Panel:
         year, age = np.argwhere(bad.T)[0]
         labels = zip(("age", "in"), (self.ages[age, 0], self.years[year, 0]), strict=True)
         name = " ".join(f"{word} {value:g}" for word, value in labels if not math.isnan(value))
-        if self.rows[age, year] < 0:
+        number, row = self.places[age, year]
+        if row < 0:
             raise InputError(f"there is no row for {name}")
-        place = self.table.at(self.rows[age, year], self.columns[age, year])
+        place = self.strips[number].table.at(row, self.strips[number].column)
         raise InputError(f"{place} ({name}): {quoted(self.cell(age, year))} {why}")
 
-
-def wanted_sex(sex: str | None) -> str:
-    """Check the option, and return "F", "M", "both" or ""."""
-    if sex is not None and not (isinstance(sex, str) and sex_in_cell(sex)):
-        raise InputError(f"sex must be 'F', 'M' or 'both', or a word such as 'women', not {sex!r}")
-    return sex_in_cell(sex or "")
-
-
-def columns_of_sex(table: Table, columns: list[int], sex: str) -> tuple[list[int], str]:
-    """Return those of the columns that are for a sex, and the sex, if the header names sexes."""
-    sexes = {j: _sex_in_header(table.label(j)) for j in columns}
-    if not {"F", "M"} & set(sexes.values()):
-        return columns, ""
-    only = set(sexes.values()) if not sex and len(set(sexes.values())) == 1 else {sex or BOTH}
-    chosen = [j for j in columns if sexes[j] in only]
-    if not chosen:
-        raise InputError(
-            f"no column is for {SEXES[sex or BOTH]}; choose among {table.listing(columns)} "
-            f"with {option('sex')}"
-        )
-    return chosen, only.pop()
+    def origin(self) -> str:
+        """Say from which cells the values come."""
+        places = []
+        for rectangle, some in groupby(self.strips, lambda strip: strip.rectangle):
+            strips = list(some)
+            rows = np.concatenate([strip.rows for strip in strips])
+            sheet = rectangle.table.grid.title
+            cells = rectangle.place(rows, [strip.column for strip in strips])
+            places.append(f"{cells} of {quoted(sheet)}" if sheet else cells)
+        first = self.strips[0]
+        age = first.rectangle.age
+        ages = "" if age is None else f"ages from {first.table.column(age)}, and "
+        return f"Cells {listed(places, most=3)}: {ages}values from {columns_of(self.strips, 3)}."
 
 
-def _sex_in_header(label: str) -> str:
-    parts = label.replace("_", " ").replace(".", " ").split()
-    return sex_in_name(label) or next(filter(None, map(sex_in_cell, parts[-1:] + parts[:1])), "")
-
-
-def settled_sex(wanted: str, found: str, titles: list[str], log: ReadingLog) -> str:
-    """Return whose the values are, by the cells or else by a title. Refuse another sex."""
-    found = found or next(filter(None, map(sex_in_name, titles)), "")
-    if wanted and found and wanted != found:
-        raise InputError(f"the file is for {SEXES[found]}, not for {SEXES[wanted]}")
-    if wanted and wanted != BOTH and not found:
-        log.warnings.append(
-            f"{log.label} does not say which sex it is for, and was taken to be for "
-            f"{SEXES[wanted]}."
-        )
-    return found or wanted
-
-
-def chosen_rows(
-    table: Table, layout: Layout, sex: str, where: Mapping[Any, Any] | None, log: ReadingLog
-) -> tuple[Index, str]:
-    """Return the rows of data that pass the filters, and their sex if a column gives it."""
-    keys = [
-        (j, read) for j, read in ((layout.age, age_span), (layout.year, year_span)) if j is not None
-    ]
-    stated = [~np.isnan(_spans(table, j, read)[:, 0]) for j, read in keys]
-    stated = stated or [filled(table.columns[layout.values[0]])]
-    rows = ~find_remarks(table, [*(j for j, _ in keys), layout.values[0]], stated)
-    if layout.age is not None:
-        summary = r"(?i)^(total|all|all ages|unk|unknown|y_open)$"
-        rows &= ~flags(pc.match_substring_regex(table.text(layout.age), summary))
-    if layout.year is not None:  # the HMD's count before a change of territory
-        rows &= ~flags(pc.match_substring_regex(table.text(layout.year), r"^\d{4}-$"))
-    places = np.flatnonzero(rows_where(table, rows, where, log))
-    if not len(places):
-        raise InputError("no row holds an age and a value")
-    if layout.sex is None:
-        return places, ""
-    cells = pc.dictionary_encode(table.text(layout.sex, places))
-    labels = cells.dictionary.to_pylist()
-    sexes = [sex_in_cell(label) for label in labels]
-    sex = sex or (sexes[0] if len(set(sexes)) == 1 else BOTH)
-    if sex not in sexes:
-        raise InputError(
-            f"no row is for {SEXES[sex]}: {table.column(layout.sex)} has "
-            f"{listed(list(map(quoted, labels)))}. Choose with {option('sex')}"
-        )
-    return places[np.array(sexes)[cells.indices.to_numpy()] == sex], sex
-
-
-def read_panel(
-    table: Table,
-    layout: Layout,
-    rows: Index,
-    columns: list[int],
-    log: ReadingLog,
-    *,
-    counts: bool,
-    flag: str,
+def panel_of(
+    strips: list[Strip], flag: Flags, log: ReadingLog, *, counts: bool, scaled: bool = False
 ) -> Panel:
-    """Read the values in some rows and columns. `flag` is the option that chooses a population."""
-    ages = _axis(table, layout, rows, columns, layout.age, age_span, "an age")
-    years = _axis(table, layout, rows, columns, layout.year, year_span, "a year")
-    (ages, age), (years, year) = _distinct(ages), _distinct(years)
+    """Join strips. Counts of one age and year from two years of birth are added."""
+    across = {s.rectangle for s in strips if s.dated_by in s.table.names[s.column]}
+    strips = [s for s in strips if s.rectangle not in across or s.dated_by in s.own_labels]
+    for strip in strips:
+        log.notes += [note for note in strip.table.grid.notes if note not in log.notes]
+        if strip.rectangle.fault:
+            raise InputError(
+                f"{strip.rectangle.fault}. Mend it, or leave it out with {flag('cells')}"
+            )
+    ages, age = _distinct(np.concatenate([strip.ages for strip in strips]))
+    years, year = _distinct(np.concatenate([strip.years for strip in strips]))
     if len(ages) * len(years) > _MOST_CELLS:
         raise InputError(f"{len(ages):,} ages by {len(years):,} years are too many for a table")
-    keys = age * len(years) + year
-    used = [j for j in (layout.age, layout.year, *columns) if j is not None]
-    unhelpful = used if layout.across else [*used, *_measured(table, layout)]
-    if twins := require_one_population(table, rows, keys[:, 0], unhelpful, flag):
-        raise InputError(
-            f"{table.row(twins[1])} has the same age and year as {table.row(twins[0])}. Keep the "
-            "rows of one population, with each age once a year"
+    numbers = np.arange(len(strips)).repeat([len(strip.rows) for strip in strips])
+    rows = np.concatenate([strip.rows for strip in strips])
+    keys = age * len(years) + year * (not np.isnan(years[-1, 0]))
+    if counts and (cohort := strips[0].cohort) is not None and len(strips) == 1:
+        born = pc.dictionary_encode(strips[0].table.text(cohort, rows)).indices.to_numpy()
+        keys = keys * (born.max() + 1) + born
+    order = np.argsort(keys, kind="stable")
+    if len(repeats := np.flatnonzero(np.diff(keys[order]) == 0)):
+        twins = order[repeats[0] : repeats[0] + 2]
+        raise _conflict(strips, *(strips[k] for k in numbers[twins]), rows[twins], flag)
+    cells = []
+    for _, some in groupby(strips, lambda strip: id(strip.rows)):
+        alike = list(some)
+        columns = [strip.column for strip in alike]
+        block = read_values(
+            alike[0].table, alike[0].rows, columns, log, counts=counts, by_age=True, scaled=scaled
         )
-    if len(set(keys[0])) < len(columns):
-        raise InputError(f"two of the columns {table.listing(columns)} have the same heading")
-    values = np.full((len(ages), len(years)), np.nan)
-    at_row, at_column = np.full((2, *values.shape), -1)
-    values[age, year] = read_values(table, rows, columns, log, counts=counts)
-    at_row[age, year], at_column[age, year] = rows[:, None], columns
-    return Panel(table, ages, years, values, at_row, at_column)
+        cells.append(block.T.ravel())
+    values, places = np.zeros((len(ages), len(years))), np.full((len(ages), len(years), 2), -1)
+    np.add.at(values, (age, year), np.concatenate(cells))
+    places[age, year] = np.column_stack([numbers, rows])
+    return Panel(strips, ages, years, np.where(places[..., 0] < 0, np.nan, values), places)
 
 
-def _measured(table: Table, layout: Layout) -> list[int]:
-    """Return the columns of values that vary too much to name a population."""
-    return [j for j in layout.values if len(pc.unique(table.text(j))) > len(table) / 4]
-
-
-def _spans(table: Table, j: int, read: Callable[[str], Span | None]) -> Array:
-    cells = pc.dictionary_encode(table.text(j))
-    spans = [read(label) or (math.nan, math.nan) for label in cells.dictionary.to_pylist()]
-    return np.array(spans)[cells.indices.to_numpy()]
-
-
-def _axis(
-    table: Table,
-    layout: Layout,
-    rows: Index,
-    columns: list[int],
-    j: int | None,
-    read: Callable[[str], Span | None],
-    what: str,
-) -> Array:
-    """Return each cell's label, from the column `j` or from the header: (rows, columns, 2)."""
-    if j is None:
-        labels = [layout.across and read(table.label(k)) for k in columns]
-        spans = np.array([[label or (math.nan, math.nan) for label in labels]])
-    else:
-        spans = _spans(table, j, read)[rows, None]
-        unread = rows[np.isnan(spans[:, 0, 0])]
-        if len(unread):
-            i = unread[0]
-            raise InputError(f"{table.at(i, j)}: {quoted(table.cell(i, j))} is not {what}")
-    return np.broadcast_to(spans, (len(rows), len(columns), 2))
+def _conflict(
+    strips: list[Strip], one: Strip, other: Strip, rows: Index, flag: Flags
+) -> InputError:
+    """Return the refusal of two cells with one age and year, with the option that parts them."""
+    table = one.table
+    if table.grid.title != other.table.grid.title:
+        sheets = listed(list(dict.fromkeys(quoted(strip.table.grid.title) for strip in strips)))
+        return InputError(
+            f"several sheets or tables could be meant: {sheets}. Choose one, by its name or its "
+            f"number, with {flag('sheet')}"
+        )
+    if one.rectangle is not other.rectangle:
+        places = listed(list(dict.fromkeys(strip.rectangle.place() for strip in strips)), most=6)
+        return InputError(
+            f"the tables in {places} could each be meant. Choose one, with its header, by "
+            f"{flag('cells')}"
+        )
+    if one.column != other.column:
+        return InputError(
+            f"the columns {columns_of(strips)} could each hold the values; name one with "
+            f"{flag('column')}"
+        )
+    varied = [j for j in table.used if len(pc.unique(table.text(j))) > max(len(table) / 4, 2)]
+    data = [one.column, *(j for j in varied if table.cell(rows[0], j)[:1].isdigit())]
+    chosen = np.concatenate([rows, one.rows])
+    keys = np.append([-1, -1], np.arange(len(one.rows)))
+    require_one_population(table, chosen, keys, data, f"--{flag.prefix}where")
+    return InputError(
+        f"{table.row(rows[1])} has the same age and year as {table.row(rows[0])}. Keep the rows of "
+        f"one population, with each age once a year, or choose them with {flag('cells')}"
+    )
 
 
 def _distinct(spans: Array) -> tuple[Array, Index]:
     """Return the distinct labels in order, and the number of each cell's."""
-    starts, number = np.unique(spans[..., 0], return_inverse=True)
+    starts, number = np.unique(spans[:, 0], return_inverse=True)
     lasts = np.full(len(starts), np.nan)
-    np.fmax.at(lasts, number.ravel(), spans[..., 1].ravel())
-    return np.column_stack([starts, lasts]), number.reshape(spans.shape[:2])
+    np.fmax.at(lasts, number, spans[:, 1])
+    return np.column_stack([starts, lasts]), number

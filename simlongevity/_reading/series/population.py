@@ -1,32 +1,32 @@
 """From a table of people, or of exposures, by age and year to a law of births."""
 
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from analytic._core import Array, InputError, number, one_of
 from analytic._life_tables import CountedBirths
+from simlongevity._reading.labels import part_of_year
 from simlongevity._reading.log import ReadingLog, counted
-from simlongevity._reading.series.layout import COHORT, Layout
-from simlongevity._reading.series.measures import measures_in
-from simlongevity._reading.series.panel import (
-    Panel,
-    chosen_rows,
-    columns_of_sex,
-    read_panel,
-    settled_sex,
+from simlongevity._reading.series.measures import PEOPLE, basis_in
+from simlongevity._reading.series.panel import Panel, panel_of
+from simlongevity._reading.series.selection import (
+    Flags,
+    of_quantity,
+    of_sex,
+    strips_in,
     wanted_sex,
 )
+from simlongevity._reading.series.sheets import Place
+from simlongevity._reading.series.strips import COHORT, Strip
 from simlongevity._reading.series.values import in_people
-from simlongevity._reading.tables import Table
 from simlongevity._reading.words import words
 
 _TIME_OF_YEAR = {"start": 0.0, "middle": 0.5, "end": 1.0}
-_NO_YEAR = r"(?!\W*\d{4})"  # with a year, a date is the file's own
-_PEOPLE = {"population", "pop", "exposure", "exposures", "count", "people", "persons", "value"}
+_FLAG = Flags("population-")
+_FALLING_FROM = 70  # the age from which each single age holds fewer than the one below
 
 
 @dataclass(frozen=True)
@@ -34,74 +34,96 @@ class PopulationOptions:
     """The options of `read_population`."""
 
     age: float
-    sex: str | None
-    where: Mapping[Any, Any] | None
-    column: str | int | None
-    when: str | None
-    scale: float | None
-    kappa: float | None
+    sex: str | None = None
+    column: str | int | None = None
+    when: str | None = None
+    scale: float | None = None
+    kappa: float | None = None
 
 
-def population_of(
-    table: Table, layout: Layout, heading: str, options: PopulationOptions, log: ReadingLog
+def population_in(
+    source: Any, place: Place, options: PopulationOptions, log: ReadingLog
 ) -> CountedBirths:
     """Read the counts at one age."""
     wanted = wanted_sex(options.sex)
-    rows, sex = chosen_rows(table, layout, wanted, options.where, log)
-    columns, sex_of_column = _value_columns(table, layout, options.column, wanted)
-    said = " ".join([heading, table.label(columns[0])])
-    if measures_in(said) or re.search(r"(?i)\bdeaths\b|life tables?\b", said):
-        raise InputError("the file holds deaths or a life table, and not people or exposures")
-    year_name = "" if layout.year is None else table.label(layout.year)
-    if COHORT & set(words(year_name)) or "cohort" in words(heading):
-        raise InputError("the counts are by year of birth; give them by calendar year")
-    panel = read_panel(table, layout, rows, columns, log, counts=True, flag="--population-where")
+    strips = strips_in(source, place, options.column, False, _FLAG, log)
+    strips, sex = of_sex(_of_people(strips, options.column), wanted, log)
+    panel = panel_of(strips, _FLAG, log, counts=True, scaled=options.scale not in (None, 1))
+    panel = _with_open_group_marked(panel, options.age, log)
+    first = panel.strips[0]
     years, last_years = panel.years.T
-    if len(years) < 2:
-        raise InputError("a population needs counts in at least two years, in a column 'year'")
+    if np.isnan(years[0]):
+        raise InputError("a population needs the years of its counts, in a column 'year'")
     if (last_years > years).any():
         raise InputError("the counts are for groups of years; give them for single years")
     row, width = _row_of(panel, number("age", options.age, at_least=0))
     scale = None if options.scale is None else number("scale", options.scale, above=0)
+    said = " ".join(first.labels[:-1])
     counts = in_people(panel.values[row], scale, said, "--population-scale", log)
     kept = counts > 0
-    if kept.sum() < 2:
-        raise InputError(f"fewer than two years have anybody aged {options.age:g}")
+    if not kept.any():
+        raise InputError(f"no year has anybody aged {options.age:g}")
     if not kept.all():
         log.warnings.append(
             f"Left out {counted((~kept).sum(), 'year')} with no count, or nobody, at age "
             f"{options.age:g}, the first being {years[~kept][0]:g}. The years around them stand in."
         )
+    if basis_in(said) == "reached":
+        log.warnings.append(
+            "The ages seem to be those reached in the year, but were read as ages last birthday."
+        )
+    log.notes.append(panel.origin())
+    dates, counts = years[kept] + _time_of_year(options.when, panel, log), counts[kept]
     decline = _decline(panel, row) if width == 1 else None
+    decline = None if decline is None else decline[kept]
+    if len(dates) == 1:
+        log.warnings.append(
+            f"Only {years[kept][0]:g} has a count at age {options.age:g}, so it stands for every "
+            "year, changed by kappa= (--population-growth) if that is given."
+        )
+        dates, counts = dates + np.arange(2), counts * np.exp((options.kappa or 0) * np.arange(2))
+        decline = None if decline is None else decline.repeat(2)
+    shrinks = None if decline is None else tuple(decline)
     return CountedBirths(
-        tuple(years[kept] + _time_of_year(options.when, f"{said} {log.label}")),
-        tuple(counts[kept]),
-        options.age,
-        width,
-        None if decline is None else tuple(decline[kept]),
-        options.kappa,
-        settled_sex(wanted, sex or sex_of_column, [heading, log.label], log),
+        tuple(dates), tuple(counts), options.age, width, shrinks, options.kappa, sex
     )
 
 
-def _value_columns(
-    table: Table, layout: Layout, wanted: str | int | None, sex: str
-) -> tuple[list[int], str]:
-    if layout.across:
-        if wanted is not None:
-            raise InputError(
-                "the table is wide, so choose its rows with where= (--population-where)"
-            )
-        return layout.values, ""
-    columns = layout.values if wanted is None else [table.find(wanted, "column")]
-    columns, sex = columns_of_sex(table, columns, sex)
-    columns = [j for j in columns if _PEOPLE & set(words(table.label(j)))] or columns
-    if len(columns) > 1:
+def _of_people(strips: list[Strip], column: str | int | None) -> list[Strip]:
+    unnamed = [
+        s for s in strips if not s.quantity and "life table" not in " ".join(s.labels).lower()
+    ]
+    found = of_quantity(strips, PEOPLE) or unnamed
+    if not found and (column is None or strips[0].quantity != "other"):
         raise InputError(
-            f"the columns {table.listing(columns)} could each hold the counts; name one with "
-            "column= (--population-column)"
+            "the file holds deaths or a life table, and not people or exposures. If a column does "
+            f"hold people, name it with {_FLAG('column')}"
         )
-    return columns, sex
+    first = (found or strips)[0]
+    year_name = "" if first.year is None else first.table.label(first.year)
+    if COHORT & set(words(year_name)) or "cohort" in words(" ".join(first.labels[:-1])):
+        raise InputError("the counts are by year of birth; give them by calendar year")
+    return found or strips
+
+
+def _with_open_group_marked(panel: Panel, age: float, log: ReadingLog) -> Panel:
+    """Mark a last age as an open group if it holds too many people for one age."""
+    top = panel.ages[-1, 0]
+    if len(panel.ages) < 2 or np.isinf(panel.ages[-1, 1]) or top < _FALLING_FROM:
+        return panel
+    totals = np.nansum(panel.values[-3:, ~np.isnan(panel.values[-1])], axis=1)
+    with np.errstate(all="ignore"):
+        shares = totals[1:] / totals[:-1]
+    if not (shares[-1] > 1.02 or (len(shares) == 2 and shares[1] > 1.4 * shares[0])):
+        return panel
+    fault = (
+        f"the last age, {top:g}, holds {shares[-1]:.2f} times as many people as the one below, so "
+        f"it must be the open group {top:g}+"
+    )
+    if age >= top:
+        raise InputError(f"{fault}; choose a lower age")
+    log.notes.append(f"{fault.capitalize()}.")
+    return replace(panel, ages=np.vstack([panel.ages[:-1], [top, math.inf]]))
 
 
 def _row_of(panel: Panel, age: float) -> tuple[int, float]:
@@ -141,13 +163,21 @@ def _decline(panel: Panel, row: int) -> Array | None:
     return None
 
 
-def _time_of_year(when: str | None, said: str) -> float:
-    """Return when in its year a count applies. The HMD's "Population size" is for 1 January."""
+def _time_of_year(when: str | None, panel: Panel, log: ReadingLog) -> float:
+    """Return when in its year a count applies."""
     if when is not None:
         one_of("when", when, _TIME_OF_YEAR)
         return _TIME_OF_YEAR[when]
-    said = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", said)  # as in "Population1JanuaryByAge"
-    if re.search(rf"(?i)population size|((?<!\d)0?1(st)? ?jan(uary)?|january 1)\b{_NO_YEAR}", said):
-        return _TIME_OF_YEAR["start"]
-    at_end = re.search(rf"(?i)(31(st)? ?dec(ember)?|december 31)\b{_NO_YEAR}", said)
-    return _TIME_OF_YEAR["end" if at_end else "middle"]
+    first = panel.strips[0]
+    dates = [] if first.year is None else [first.table.cell(first.rows[0], first.year)]
+    dates += [] if first.year is None else first.table.names[first.year]
+    found = [part for text in dates + first.labels if (part := part_of_year(text)) is not None]
+    yearly = (np.diff(panel.years[:, 0]) == 1).all()
+    if not found and yearly and any("country_code" in names for names in first.table.names):
+        found = [1.0]  # as the UN's R packages count
+    part = found[0] if found else 0.5
+    name = {0.0: "1 January", 0.5: "mid-year", 1.0: "31 December"}.get(
+        part, f"{part:.2f} of a year"
+    )
+    log.notes.append(f"The counts are {'' if found else 'taken to be '}for {name}.")
+    return part

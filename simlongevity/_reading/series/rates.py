@@ -1,192 +1,204 @@
-"""From a table of a file to a `LifeTable`."""
+"""From the strips of a file to a `LifeTable`."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from analytic._core import InputError, number, one_of
-from analytic._life_tables import LifeTable
+from analytic._core import Array, InputError, number, one_of
+from analytic._life_tables import AGE_BASES, LifeTable
 from simlongevity._reading.log import ReadingLog, counted, option
-from simlongevity._reading.series.layout import COHORT, Layout
-from simlongevity._reading.series.measures import (
-    MEASURES,
-    hazards,
-    measure_by_content,
-    measures_in,
-    unit_in,
+from simlongevity._reading.series.hazards import HIGHEST_RATE, hazards, measure_by_content
+from simlongevity._reading.series.measures import MEASURES, basis_in, quantity_in, unit_in
+from simlongevity._reading.series.panel import Panel, panel_of
+from simlongevity._reading.series.rate_checks import (
+    check_old_age,
+    require_every_age,
+    require_nobody_beyond,
 )
-from simlongevity._reading.series.panel import (
-    Panel,
-    chosen_rows,
-    columns_of_sex,
-    read_panel,
-    settled_sex,
+from simlongevity._reading.series.selection import (
+    Flags,
+    columns_of,
+    of_quantity,
+    of_sex,
+    strips_in,
     wanted_sex,
 )
-from simlongevity._reading.tables import Table
+from simlongevity._reading.series.sheets import Place
+from simlongevity._reading.series.strips import COHORT, Strip
 from simlongevity._reading.words import words
 
-_PLAIN_VALUES = (["obs", "value"], ["value"])  # where another column names the measure
-_SPARSE_FROM = 100  # the age from which raw rates may well have gaps
-_OLD_AGE, _LOWEST_OLD_RATE = 90, 0.06  # in real populations the rate there is 0.08 or more
+_FLAG = Flags()
 
 
 @dataclass(frozen=True)
 class RateOptions:
     """The options of `read_life_table`."""
 
-    sex: str | None
-    where: Mapping[Any, Any] | None
-    column: str | int | None
-    measure: str | None
-    by: str | None
-    year: float | None
-    scale: float | None
+    sex: str | None = None
+    column: str | int | None = None
+    measure: str | None = None
+    by: str | None = None
+    year: float | None = None
+    scale: float | None = None
+    age_basis: str | None = None
 
 
-def life_table_of(
-    table: Table, layout: Layout, heading: str, options: RateOptions, log: ReadingLog
-) -> LifeTable:
+def life_table_in(source: Any, place: Place, options: RateOptions, log: ReadingLog) -> LifeTable:
     """Read the rates that the options choose."""
-    if options.measure is not None:
-        one_of("measure", options.measure, MEASURES)
+    for name, choices in (("measure", MEASURES), ("age_basis", AGE_BASES)):
+        if getattr(options, name) is not None:
+            one_of(name, getattr(options, name), choices)
     wanted = wanted_sex(options.sex)
-    rows, sex = chosen_rows(table, layout, wanted, options.where, log)
-    columns, sex_of_column = _value_columns(table, layout, options, wanted)
-    # What the file says about its values, from the nearest to them to the farthest.
-    beside = [j for j in table.used if j not in layout.values]
-    header = [table.label(j) for j in (beside if layout.across else columns) if table.names[j]]
-    keys = [table.cell(rows[0], j) for j in beside]
-    titles = [heading, log.label]
-    named = (found[0] for text in header + keys + titles if len(found := measures_in(text)) == 1)
-    measure = options.measure or next(named, None)
-    if measure is None and layout.across and "country_code" in map(str.lower, header):
-        measure = "mx"  # the only rates that the UN's R packages hold
-    panel = read_panel(table, layout, rows, columns, log, counts=measure == "lx", flag="--where")
+    everything = strips_in(source, place, options.column, True, _FLAG, log)
+    strips, measure = _of_measure(everything, options)
+    strips, sex = of_sex(strips, wanted, log)
+    first = strips[0]
+    by = options.by or _orientation(first)
+    panel = panel_of(strips, _FLAG, log, counts=measure == "lx")
     if np.isnan(panel.values).all():
-        raise InputError(f"{table.column(columns[0])} holds no rates")
-    by = options.by or _orientation(table, layout, titles)
-    if by == "period" and options.year is None:
-        panel = _without_empty_years(panel, log)
-    _require_every_age(panel)
-    if options.scale is None:
-        scale = next((unit for text in [*header, heading] if (unit := unit_in(text)) != 1), 1.0)
-    else:
-        scale = number("scale", options.scale, above=0)
-    ages, rates = hazards(panel, measure or measure_by_content(panel), scale, log)
-    years = _years(panel, options.year, log)
-    if years is not None and options.year is not None and len(years) < rates.shape[1]:
-        rates = rates[:, [np.searchsorted(panel.years[:, 0], options.year, side="right") - 1]]
-    sex = settled_sex(wanted, sex or sex_of_column, titles, log)
-    result = LifeTable(ages, years, rates, by, sex=sex, name=_name(heading, log))
+        raise InputError(f"{first.table.column(first.column)} holds no rates")
+    measure = measure or measure_by_content(panel)
+    panel = _filled_part(_in_year(panel, options.year), by, measure, log)
+    require_every_age(panel)
+    scale = _scale(first, options.scale)
+    ages, rates = hazards(panel, measure, scale, log)
+    if measure != "mx" and len(ages) < len(panel.ages) and options.column is None:
+        ages, rates = _with_open_rate(ages, rates, panel, everything, options, log)
+    basis = options.age_basis or next(filter(None, map(basis_in, first.labels)), "exact")
+    grouped = bool((np.diff(ages[ages >= 5]) > 1).any())
+    is_open = bool(np.isinf(panel.ages[len(ages) - 1, 1]))
+    result = LifeTable(
+        ages,
+        _years(panel, options.year, basis, log),
+        rates if measure == "mx" else _ending_lives(rates),
+        by,
+        sex=sex,
+        name=_name(first, log),
+        age_basis=basis,
+        central=grouped and measure == "mx",
+        graduated=grouped,
+        open_group=True if is_open else False if len(ages) < len(panel.ages) else None,
+    )
     if not np.isinf(panel.ages[-1, 1]) and result.last_age is not None:
-        _require_nobody_beyond(panel, rates, result.last_age)
-    _check_old_age(result, log)
+        require_nobody_beyond(panel, rates, result.last_age)
+    check_old_age(result, log)
+    unit = "" if scale == 1 or measure == "lx" else f", times {scale:g}"
+    log.notes += [panel.origin(), f"The values are {measure}{unit}.", result.meaning()]
     return result
 
 
-def _value_columns(
-    table: Table, layout: Layout, options: RateOptions, sex: str
-) -> tuple[list[int], str]:
-    if layout.across:
-        if options.column is not None:
-            raise InputError(f"the table is wide, so choose its rows with {option('where')}")
-        return layout.values, ""
-    if options.column is not None:
-        return columns_of_sex(table, [table.find(options.column, "column")], sex)
-    columns = layout.values
-    if any(re.fullmatch(r"q\(?x\)?", table.label(j)) for j in columns):
+def _of_measure(strips: list[Strip], options: RateOptions) -> tuple[list[Strip], str | None]:
+    """Return the strips of the measure that is wanted, or else of the best that the file has."""
+    headers = {strip.table.label(strip.column) for strip in strips}
+    if any(re.fullmatch(r"q\(?x\)?", header) for header in headers):
         # Beside qx in lower case, Mx is the actuaries' commutation function, and no death rate.
-        columns = [j for j in columns if not re.fullmatch(r"M\(?x\)?", table.label(j))]
-    columns = [j for j in columns if words(table.label(j)) in _PLAIN_VALUES] or columns
-    for measure in [options.measure] if options.measure else MEASURES:
-        if named := [j for j in columns if measure in measures_in(table.label(j))]:
-            columns = named
-            break
-    columns, sex = columns_of_sex(table, columns, sex)
-    if len(columns) > 1:
+        strips = [s for s in strips if not re.fullmatch(r"M\(?x\)?", s.table.label(s.column))]
+    for measure in [options.measure] if options.measure else _preferred(strips):
+        if found := of_quantity(strips, measure):
+            return found, measure
+    unnamed = [strip for strip in strips if not strip.quantity]
+    if (
+        options.measure and not unnamed
+    ):  # The user knows better than a title, but not than a header.
+        unnamed = [s for s in strips if not any(map(quantity_in, s.table.names[s.column]))]
+        unnamed = strips if options.column is not None else unnamed
+    if not unnamed:
         raise InputError(
-            f"the columns {table.listing(columns)} could each hold the rates; name one with "
-            f"{option('column')}"
+            f"none of {columns_of(strips)} is said to hold {options.measure or 'mx, qx or lx'}. "
+            f"Name the measure with {option('measure')}, and its column with {option('column')}"
         )
-    return columns, sex
+    from_the_un = any("country_code" in names for names in unnamed[0].table.names)
+    # The only rates that the UN's R packages hold are mx.
+    return unnamed, options.measure or ("mx" if from_the_un else None)
 
 
-def _without_empty_years(panel: Panel, log: ReadingLog) -> Panel:
-    empty = np.asarray(np.isnan(panel.values).all(axis=0))
-    if empty.any():
+def _preferred(strips: list[Strip]) -> tuple[str, ...]:
+    """Over a wide group of ages, only qx and lx give the survival exactly."""
+    ages = np.unique(np.concatenate([s.ages[:, 0] for s in of_quantity(strips, "mx")] or [[]]))
+    return ("qx", "lx", "mx") if (np.diff(ages[ages >= 5]) > 1).any() else MEASURES
+
+
+def _with_open_rate(
+    ages: Array,
+    rates: Array,
+    panel: Panel,
+    strips: list[Strip],
+    options: RateOptions,
+    log: ReadingLog,
+) -> tuple[Array, Array]:
+    """Add the open group's death rate, which its qx and lx cannot give, if the file has it."""
+    rectangles = {strip.rectangle for strip in panel.strips}
+    central = [s for s in of_quantity(strips, "mx") if s.rectangle in rectangles]
+    central = [s for s in central if s.sex == panel.strips[0].sex]
+    if not central or options.measure or not np.isinf(panel.ages[-1, 1]):
+        return ages, rates
+    other = panel_of(central, _FLAG, log, counts=False)
+    columns = np.searchsorted(other.years[:, 0], panel.years[:, 0]).clip(max=len(other.years) - 1)
+    last = other.values[-1, columns] * _scale(central[0], options.scale)
+    if other.ages[-1, 0] != panel.ages[-1, 0] or not (last < HIGHEST_RATE).all():
+        return ages, rates
+    return panel.ages[:, 0], np.vstack([rates, last])
+
+
+def _scale(strip: Strip, given: float | None) -> float:
+    if given is not None:
+        return number("scale", given, above=0)
+    return next((unit for text in strip.labels[:-1] if (unit := unit_in(text)) != 1), 1.0)
+
+
+def _in_year(panel: Panel, year: float | None) -> Panel:
+    """Return the year that is wanted. A table whose one year is only a title's takes any."""
+    first = panel.strips[0]
+    titled = len(panel.years) == 1 and first.year is None and first.dated_by not in first.own_labels
+    if year is None or titled:
+        return panel
+    (starts, lasts), year = panel.years.T, number("year", year)
+    if year < starts[0] or year > lasts[-1]:
+        raise InputError(f"the table's years are {starts[0]:g} to {lasts[-1]:g}, not {year:g}")
+    return panel.in_years([int(np.searchsorted(starts, year, side="right")) - 1])
+
+
+def _filled_part(panel: Panel, by: str, measure: str, log: ReadingLog) -> Panel:
+    """Leave out the years with no rates, and the ages beyond all that have any."""
+    known = ~np.isnan(panel.values)
+    if not known.any():
+        raise InputError(f"the table has no rates in {panel.years[0, 0]:g}")
+    empty = np.asarray(~known.any(axis=0))
+    if by == "period" and empty.any():
         log.warnings.append(
             f"Left out {counted(empty.sum(), 'year')} with no rates, the first being "
             f"{panel.years[empty][0, 0]:g}."
         )
-    return panel.in_years(~empty)
+        panel = panel.in_years(~empty)
+    rows = np.flatnonzero(known.any(axis=1))
+    stop = rows[-1] + 1
+    if measure == "lx" and stop < len(known):  # The blank below the last survivors is nobody.
+        values = panel.values.copy()
+        values[stop] = 0
+        panel, stop = replace(panel, values=values), stop + 1
+    return panel.at_ages(slice(rows[0], stop))
 
 
-def _check_old_age(table: LifeTable, log: ReadingLog) -> None:
-    """Warn of rates that are too low to be those of people, as after a mistake of units."""
-    rates = table.rates[np.searchsorted(table.ages, _OLD_AGE, side="right") - 1]
-    if table.ages[0] <= _OLD_AGE <= table.ages[-1] and not np.isnan(rates).all():
-        highest = np.nanmax(rates)
-        if highest < _LOWEST_OLD_RATE:
-            log.warnings.append(
-                f"The death rate at age {_OLD_AGE} is at most {highest:.2g} a year, lower than in "
-                "any population so far. Check the column, the measure and the scale. Where ages "
-                "are five years apart, a qx is read as the chance of death within all five."
-            )
+def _ending_lives(rates: Array) -> Array:
+    """Where years end at different ages, give each year's last a rate that nobody survives."""
+    ended = np.logical_or.accumulate(np.isinf(rates))
+    closes = ended.any(axis=0) & ~(ended & np.isfinite(rates) & (rates > 0)).any(axis=0)
+    everywhere = ended.all(axis=1)[:, None]
+    return np.where(ended & closes, np.where(everywhere, np.inf, HIGHEST_RATE), rates)
 
 
-def _require_every_age(panel: Panel) -> None:
-    """Refuse ages that are skipped. Groups may only widen, from single years to 5 or 10."""
-    starts, lasts = panel.ages.T
-    widths = np.diff(starts)
-    for k, width in enumerate(widths):
-        if lasts[k] > starts[k]:
-            expected = lasts[k] + 1 if starts[k + 1] != lasts[k] else lasts[k]
-        elif k and not np.isclose(width, widths[k - 1]):
-            regular = width in (4, 5, 10) and starts[k + 1] % 5 == 0 and width > widths[k - 1]
-            goes_on = k + 1 == len(widths) or widths[k + 1] >= width
-            if width < widths[k - 1]:
-                raise InputError(f"age {starts[k - 1] + width:g} is missing")
-            abridged = regular and goes_on and (starts[k] <= 5 or k + 1 < len(widths))
-            expected = starts[k + 1] if abridged else starts[k] + widths[k - 1]
-        else:
-            continue
-        if expected > starts[k + 1]:
-            raise InputError(f"the age groups from {starts[k]:g} and {starts[k + 1]:g} overlap")
-        if expected < starts[k + 1]:
-            raise InputError(
-                f"age {expected:g} is missing: {starts[k + 1]:g} follows {starts[k]:g}"
-            )
-    known = ~np.isnan(panel.values)
-    between = np.logical_or.accumulate(known) & np.logical_or.accumulate(known[::-1])[::-1]
-    gaps = between & ~known & (starts < _SPARSE_FROM)[:, None]
-    for age, year in np.argwhere(gaps):
-        gaps[age, year] = panel.cell(age, year) != "."  # the HMD's mark for "nobody at risk"
-    panel.refuse(gaps, "is missing, between ages that have values")
-
-
-def _require_nobody_beyond(panel: Panel, rates: np.ndarray, last_age: float) -> None:
-    """Refuse a chance of death of 1 in the midst of a table, which would cut it short."""
-    row = int(np.searchsorted(panel.ages[:, 0], last_age))
-    later = rates[row + 1 :]
-    if last_age < _SPARSE_FROM and (np.isfinite(later) & (later > 0)).any():
-        bad = np.zeros(panel.values.shape, dtype=bool)
-        bad[row] = True
-        panel.refuse(bad, "leaves nobody alive, but higher ages have rates")
-
-
-def _years(panel: Panel, year: float | None, log: ReadingLog) -> np.ndarray | None:
+def _years(panel: Panel, year: float | None, basis: str, log: ReadingLog) -> Array | None:
     starts, lasts = panel.years.T
     if year is not None:
-        year = number("year", year)
-        if year < starts[0] or year > lasts[-1]:
-            raise InputError(f"the table's years are {starts[0]:g} to {lasts[-1]:g}, not {year:g}")
-        return np.array([year])
+        return np.array([number("year", year)])
     if np.isnan(starts[0]):
         return None
+    if (lasts == starts + 1).all() and (np.diff(starts) == 1).all() and len(starts) > 1:
+        if basis == "last-birthday":  # A projection goes from one mid-year to the next.
+            return starts + 0.5
+        log.notes.append("Years such as 2030-2031 were taken to begin on 1 January of the first.")
     steps = starts[1:] - np.maximum(lasts[:-1] - 1, starts[:-1])
     if len(set(np.diff(starts))) > 1 and (steps > 2).any() | (lasts == starts).all():
         k = int(steps.argmax())
@@ -197,10 +209,10 @@ def _years(panel: Panel, year: float | None, log: ReadingLog) -> np.ndarray | No
     return starts
 
 
-def _orientation(table: Table, layout: Layout, titles: list[str]) -> str:
-    if layout.year is not None and COHORT & set(words(table.label(layout.year))):
+def _orientation(strip: Strip) -> str:
+    if strip.year is not None and COHORT & set(words(strip.table.label(strip.year))):
         return "cohort"
-    for title in titles:
+    for title in strip.labels:
         said = set(words(title))
         if "period" in said:
             break
@@ -209,6 +221,6 @@ def _orientation(table: Table, layout: Layout, titles: list[str]) -> str:
     return "period"
 
 
-def _name(heading: str, log: ReadingLog) -> str:
-    name = heading if 10 < len(heading) < 100 else log.label
-    return ", ".join([name, *log.filters.values()])
+def _name(strip: Strip, log: ReadingLog) -> str:
+    title = next((text for text in strip.rectangle.titles if 10 < len(text) < 100), log.label)
+    return ", ".join([title, *log.filters.values()])

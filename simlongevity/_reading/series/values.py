@@ -8,23 +8,35 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from analytic._core import Array, Index, InputError
-from simlongevity._reading.formats import TEXT, flags
+from simlongevity._reading.formats import TEXT, flags, matches
 from simlongevity._reading.log import ReadingLog, quoted
 from simlongevity._reading.tables import Table, read_numbers
 
-_GAP = r"(?i)^(|\.{1,3}|…|:( [a-z]+)?|[-–—]|na|n/a|#n/a|nan|null|none)$"
+_GAP = r"(?i)^(|\.{1,3}|…|:( [a-z]+)?|[-–—/x]|na|n/a|#n/a|nan|null|none)$"
 # Eurostat's letters for a break, an estimate, a provisional value and so on. No "k" or "m".
 _FLAG = r"(\d) ?\(?[bcdefnprsuz]{1,3}\)?$"
 
 
 def read_values(
-    table: Table, rows: Index, columns: Sequence[int], log: ReadingLog, *, counts: bool
+    table: Table,
+    rows: Index,
+    columns: Sequence[int],
+    log: ReadingLog,
+    *,
+    counts: bool,
+    by_age: bool = False,
+    scaled: bool = False,
 ) -> Array:
-    """Return ``values[row, column]``, with NaN for gaps. Refuse text and negative numbers."""
+    """Return ``values[row, column]``, with NaN for gaps. Refuse text and negative numbers.
+
+    Counts that are to be `scaled` may well have three decimals.
+    """
     text = pa.concat_arrays([table.text(j, rows) for j in columns])
     gap = flags(pc.match_substring_regex(text, _GAP))
     percent = flags(pc.ends_with(text, "%")) & (not counts)
     bare = pc.replace_substring_regex(text, _FLAG if counts else r"(\d)( [bep]{1,3}| ?%)$", r"\1")
+    if counts and by_age and _points_part_thousands(bare.filter(pa.array(~gap))):
+        bare = pc.replace_substring(bare, ".", "")
     values, unsure = read_numbers(
         pc.if_else(pa.array(gap), pa.scalar("", TEXT), bare), counts=counts
     )
@@ -41,7 +53,11 @@ def read_values(
         if bad.any():
             place, content = cell(int(bad.argmax()))
             raise InputError(f"{place}: {content} {why}")
-    if unsure is not None and table.columns[columns[unsure // len(rows)]].type == TEXT:
+    if (
+        unsure is not None
+        and not scaled
+        and table.columns[columns[unsure // len(rows)]].type == TEXT
+    ):
         place, content = cell(unsure)
         log.warnings.append(
             f"{content} in {place} was read as {values[unsure]:.10g}, though no cell shows whether "
@@ -50,13 +66,23 @@ def read_values(
     return values.reshape(len(columns), len(rows)).T
 
 
+def _points_part_thousands(cells: pa.Array) -> bool:
+    """Say whether counts such as 3.047 stand beside ones such as 987, as they do by age."""
+    grouped, small = matches(cells, r"^[1-9]\d{0,2}(\.\d{3})+$"), matches(cells, r"^\d{1,3}$")
+    return bool((grouped | small).all() and matches(cells, r"^\d{2,3}$").any())
+
+
 def in_people(counts: Array, scale: float | None, said: str, flag: str, log: ReadingLog) -> Array:
     """Return counts times `scale`. Without one, warn if the file looks to be in thousands."""
     if scale is not None:
         return counts * scale
     known = counts[~np.isnan(counts)]
     three_decimals = len(known) >= 5 and _has_decimals(known, 3) and not _has_decimals(known, 2)
-    if re.search(r"thousand|['’(]000s?\b|\b1[, ]?000s\b", said, re.IGNORECASE):
+    if re.search(
+        r"thousand|['’(]000s?\b|\b1[, ]?000s\b|in 1[, .]?000\b|milliers|tausend|千人",
+        said,
+        re.IGNORECASE,
+    ):
         sign = "The file speaks of thousands"
     elif three_decimals:
         sign = "The counts have three decimals, as counts in thousands do"

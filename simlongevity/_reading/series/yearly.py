@@ -10,9 +10,9 @@ import pyarrow as pa
 from analytic._core import Array, Index, InputError
 from simlongevity._reading.cells import Kind
 from simlongevity._reading.formats import TEXT, filled, matches
+from simlongevity._reading.labels import year_span
 from simlongevity._reading.log import ReadingLog, counted, quoted
 from simlongevity._reading.series.choosing import require_one_population, rows_where
-from simlongevity._reading.series.labels import year_span
 from simlongevity._reading.series.values import read_values
 from simlongevity._reading.tables import Columns, Table, Wanted, find_remarks, read_numbers
 from simlongevity._reading.words import NEUTRAL, ROLES

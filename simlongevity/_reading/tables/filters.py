@@ -37,6 +37,10 @@ class Filters:
         }
         return cls(None if sex is None else sex_of(sex), values)
 
+    def tests(self) -> dict[str | int, Callable[[str], bool]]:
+        """Return, for each column of `where`, what says whether a cell passes."""
+        return {column: _equal_to(values) for column, values in self.where.items()}
+
     def apply(self, columns: Columns, rows: Mask, log: ReadingLog) -> Mask:
         """Return the `rows` that pass."""
         table = columns.table

@@ -77,9 +77,7 @@ class Table:
 
     def row(self, i: int) -> str:
         """Name a row as the user sees it."""
-        place = int(self.places[i])
-        index = self.grid.index
-        return f"{self.grid.row_word} {place + 1 if index is None else index[place]}"
+        return self.grid.row(int(self.places[i]))
 
     def at(self, i: int, j: int) -> str:
         """Name a cell's place for a message."""
@@ -140,8 +138,8 @@ def choose_table(
     """Return the table that `sheet` names, or else the only one that `inspect` accepts."""
     if not grids:
         raise InputError("the file holds no table")
-    titles = [quoted(grid.title) if grid.title else str(i + 1) for i, grid in enumerate(grids)]
-    numbers = range(len(grids)) if sheet is None else [_named_sheet(grids, sheet, titles)]
+    titles = _titles(grids)
+    numbers = range(len(grids)) if sheet is None else [named_sheet(grids, sheet)]
     usable, refusals = {}, []
     for i in numbers:
         try:
@@ -168,14 +166,19 @@ def choose_table(
     return usable[chosen]
 
 
-def _named_sheet(grids: list[Grid], sheet: str | int, titles: list[str]) -> int:
+def _titles(grids: list[Grid]) -> list[str]:
+    return [quoted(grid.title) if grid.title else str(i + 1) for i, grid in enumerate(grids)]
+
+
+def named_sheet(grids: list[Grid], sheet: str | int) -> int:
+    """Return the place of the sheet with this name, or this number from 1."""
     text = plain(str(sheet))
     for i, grid in enumerate(grids):
         if isinstance(sheet, str) and grid.title and plain(grid.title) == text:
             return i
     if text.isdecimal() and 1 <= int(text) <= len(grids):
         return int(text) - 1
-    raise InputError(f"there is no sheet {sheet!r}. The sheets are {listed(titles)}")
+    raise InputError(f"there is no sheet {sheet!r}. The sheets are {listed(_titles(grids))}")
 
 
 def _rules(grid: Grid, places: NDArray[np.intp]) -> NDArray[np.bool_]:
