@@ -4,6 +4,9 @@ Times are decimal years and ages are years. Figures are in `simlongevity.plots`,
 loaded until it is imported.
 """
 
+from simlongevity import _interrupts  # noqa: F401  (before all that is slow to load)
+
+# isort: split
 from analytic import (
     ArgumentWarning,
     BentGammaGompertz,

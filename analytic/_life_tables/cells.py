@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from analytic._core import Array, InputError
 from analytic._life_tables.arguments import age_edges
-from analytic._life_tables.closures import Closure, Schedule, closures_of
+from analytic._life_tables.closures import Closure, Schedule, closures_of, with_gaps_filled
 from analytic._life_tables.groups import graduate
 from analytic._life_tables.lexis import CohortLexis, Lexis, PeriodLexis
 
@@ -113,6 +113,7 @@ def cells_of(table: LifeTable) -> Cells:
     for rule in closures_of(table.closure):
         rules.append(rule.settled(schedule))
         schedule = rules[-1].close(schedule)
+    schedule = with_gaps_filled(schedule)
     last_age = math.inf if schedule.last_age is None else schedule.last_age
     if table.entry_age > last_age:
         raise InputError(f"entry_age ({table.entry_age:g}) is above the last age, {last_age:g}")

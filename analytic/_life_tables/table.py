@@ -45,8 +45,8 @@ class LifeTable(Tabular):
         ages: The lower edge of each row, in years, rising: single ages or groups.
         years: The start of each column, rising, as 2020.5 for one from mid-year; one year; or None
             for a table with no date.
-        rates: ``rates[age, year]``, hazards per year. NaN is a gap. Infinity, a chance of death of
-            1, makes that age the last.
+        rates: ``rates[age, year]``, hazards per year. NaN is a gap; those above a year's last
+            rate follow its Kannisto curve. Infinity, a chance of death of 1, marks the last age.
         by: "period" if the years are calendar years, "cohort" if they are years of birth.
         closure, improvement, past_improvement, entry_age: See `model`.
         last_age: The age whose year nobody survives. Those who reach it die evenly over that year.
@@ -243,6 +243,8 @@ class LifeTable(Tabular):
             parts.append(f"years begin {'at mid-year' if start == 0.5 else f'{start:.2g} in'}")
         if (np.diff(self.ages) > 1).any():
             parts.append(f"the hazard {'rises' if self.graduated else 'is flat'} within age groups")
+        if self.by == "period" and (short := int(np.isnan(self.rates[-1]).sum())):
+            parts.append(f"in the {short} years that end early, a Kannisto curve fills the gaps")
         if self.last_age is not None:
             parts.append(f"nobody survives age {self.last_age:g}")
         elif self.open_group is not None:

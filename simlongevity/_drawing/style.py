@@ -89,18 +89,13 @@ def draw(plot: Callable[..., Any], size: tuple[float, float] = SMALL) -> Figure:
     return figure
 
 
-def render(figure: Figure, ending: str, true_type: bool = False) -> bytes:
-    """Return a figure as the contents of a file.
-
-    A PDF embeds its font as Type 3 or, with `true_type`, as TrueType. Some publishers ask for
-    that, but cutting the font down takes longer than drawing the figure in all three formats.
-    """
+def render(figure: Figure, ending: str) -> bytes:
+    """Return a figure as the contents of a file. A PDF embeds TrueType, as journals ask."""
     import matplotlib
 
     buffer = io.BytesIO()
     quickly: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if ending == "png" else {}
-    font_type = 42 if true_type else 3
-    with matplotlib.rc_context({"svg.hashsalt": _SIGNATURE, "pdf.fonttype": font_type}):
+    with matplotlib.rc_context({"svg.hashsalt": _SIGNATURE, "pdf.fonttype": 42}):
         figure.savefig(buffer, format=ending, dpi=200, metadata=_METADATA[ending], **quickly)
     return buffer.getvalue()
 
@@ -117,4 +112,4 @@ def save(figure: Figure | Axes, path: str | PathLike[str]) -> None:
     whole = figure.get_figure(root=True)
     assert whole is not None
     with whole_file(path) as temporary:
-        temporary.write_bytes(render(whole, ending, true_type=True))
+        temporary.write_bytes(render(whole, ending))

@@ -2,7 +2,6 @@
 
 import os
 import secrets
-import tempfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -33,7 +32,10 @@ def require_ours(path: Path, is_ours: Ownership) -> None:
 def require_writable(folder: Path, destination: Path) -> None:
     """Refuse a destination whose folder takes no new file. Only a trial can tell."""
     try:
-        tempfile.TemporaryFile(dir=folder).close()
+        # Not `tempfile`, which on Windows may take a refusal for a taken name, and try for ever.
+        trial = folder / f".{secrets.token_hex(8)}.tmp"
+        os.close(os.open(trial, os.O_CREAT | os.O_EXCL | os.O_WRONLY))
+        trial.unlink()
         with suppress(FileNotFoundError):
             destination.lstat()  # fails for a name that is too long
     except OSError as error:

@@ -10,7 +10,7 @@ from simlongevity._forecast.conditioning import (
 )
 from simlongevity._forecast.forecasts import Forecast
 from simlongevity._forecast.sensitivity import Sensitivity
-from simlongevity._forecast.targets import age_text, distinct, forecast_targets
+from simlongevity._forecast.targets import age_text, distinct, forecast_targets, tested_reach
 from simlongevity._forecast.variates import rvs
 
 __all__ = [
@@ -24,6 +24,7 @@ __all__ = [
     "distinct",
     "forecast_targets",
     "rvs",
+    "tested_reach",
     "thinned_posterior",
     "unrefuted",
 ]

@@ -219,8 +219,12 @@ class Forecast(Prediction, Tabular):
         """Return `by_year`."""
         return self.by_year
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the tables and their settings as plain data. An infinite date means "never"."""
+    def to_dict(self, chances: pd.DataFrame | None = None) -> dict[str, Any]:
+        """Return the tables and their settings as plain data. An infinite date means "never".
+
+        Args:
+            chances: A table of `chances` to give in place of the default one.
+        """
         record, reign = self.events.to_dict("records")
         return {
             "from": self.start,
@@ -233,7 +237,7 @@ class Forecast(Prediction, Tabular):
             "record_time": record,
             "remaining_reign": reign,
             "by_year": self.by_year.to_dict("records"),
-            "chances": self.chances().to_dict("records"),
+            "chances": (self.chances() if chances is None else chances).to_dict("records"),
         }
 
     def title(self) -> str:
@@ -263,7 +267,8 @@ class Forecast(Prediction, Tabular):
         highest = max(self.by_year["high"].max(), self.age)
         if highest <= now:
             highest = now + self.data.record / 2
-        return np.union1d(targets.round_ages(now, highest), self.age)
+        ages = targets.round_ages(now, highest)
+        return np.union1d(ages[np.abs(ages / self.age - 1) > 1e-4], self.age)  # each reads apart
 
     def _counting(self, age: float, plug_in: bool = False) -> ConditionedEnsemble:
         if number("age", age) not in self._younger and not plug_in:

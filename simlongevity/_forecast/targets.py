@@ -86,6 +86,15 @@ def default_deadlines(data: History | Register, years: Array) -> Array:
     return np.unique(years[[(len(years) - 1) // 2, -1]])
 
 
+def tested_reach(data: History | Register) -> float:
+    """Return the time up to which backtests cover a free walk.
+
+    For people that is 25 years from a list's end, and 10 from a register's.
+    """
+    years = _default_years(data)
+    return float(years[len(years) // (2 if data.design.min_age is None else 5) - 1])
+
+
 def default_period(data: History | Register) -> float:
     """Return the years over which deaths are counted: the step of the default times."""
     first, second = _default_years(data)[:2]

@@ -2,5 +2,6 @@
 
 from simlongevity._projection.api import project
 from simlongevity._projection.result import Projection
+from simlongevity._projection.sections import SECTIONS
 
-__all__ = ["Projection", "project"]
+__all__ = ["SECTIONS", "Projection", "project"]

@@ -4,21 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from analytic import Births, History, LifeTable, Model, Register, TableBirths
 from analytic._core import Array, InputError
-from analytic._life_tables import SEXES
+from analytic._life_tables import SEXES, doubt_about_top
+from simlongevity._projection.outcome import Outcome
 from simlongevity._reading import sex_of
 from simlongevity._report import digits, percent
 
-if TYPE_CHECKING:
-    from simlongevity._projection.result import Projection
-
 _LONG_BEFORE = 20  # years, in which death rates change markedly
-_HIGH_ENOUGH = 105  # an open age from which a constant rate is a defensible closure
 
 
 def cohorts_of(model: Model) -> tuple[float, float]:
@@ -77,20 +73,15 @@ def mismatches(
             yield f"The table is for {SEXES[table.sex]}, but the list {whose}."
 
 
-def ends_too_soon(table: LifeTable) -> bool:
-    """Say whether a table holds its last rate from an age at which people's rates still rise."""
-    is_open = table.closure == "last" and table.last_age is None
-    return is_open and bool(60 < table.ages[-1] < _HIGH_ENOUGH)
-
-
-def shortfalls(projection: Projection) -> Iterator[str]:
+def shortfalls(projection: Outcome) -> Iterator[str]:
     """Yield a warning for each input that does not reach as far as the answers need."""
-    if any(ends_too_soon(cast(LifeTable, m.lifespan)) for m in projection.models.values()):
-        yield (
-            f"The table ends at age {projection.table.ages[-1]:g}. Death rates go on rising beyond "
-            'that age, so the closure "last", which holds them still, makes the oldest people too '
-            "old."
-        )
+    if "last" in projection.models or "last" in projection.left_out:
+        doubt = doubt_about_top(projection.table)
+        leads = f' The closure "{projection.closure}" leads.' * (projection.closure != "last")
+        if doubt:
+            yield doubt + leads
+        elif "last" in projection.left_out:
+            yield f"The table's own top rows have gaps or zeros.{leads}"
     cohort, (first, last) = _oldest_cohort(projection), cohorts_of(projection.model)
     if not first <= cohort <= last:
         yield (
@@ -100,22 +91,23 @@ def shortfalls(projection: Projection) -> Iterator[str]:
         )
 
 
-def _oldest_cohort(projection: Projection) -> float:
+def _oldest_cohort(projection: Outcome) -> float:
     """Return when the oldest person of `now` was born, at the median."""
-    rows = projection.by_year[projection.by_year["year"] == projection.now]
-    return projection.now - float(rows["median"].iloc[0])
+    return projection.now - float(projection.present["median"].iloc[0])
 
 
-def assumptions(projection: Projection) -> Iterator[str]:
+def assumptions(projection: Outcome) -> Iterator[str]:
     """Yield what is taken to hold beyond the years of the table and of the population."""
+    projection = projection.of_one_sex
     table, model = projection.table, projection.model
     rows = projection.by_year[projection.by_year["closure"] == projection.closure]
-    cohort, (first, last) = _oldest_cohort(projection), table.span
+    cohort, first = _oldest_cohort(projection), table.span[0]
+    yield table.meaning()
     which = "for those born" if table.by == "cohort" else "for the years"
     if not len(table.years):
         yield "The table has no date, so its rates hold in every year."
     else:
-        span = f"{first:g}" if last - first <= 1 else f"{first:g} to {math.ceil(last) - 1}"
+        span = table.years_in_words()
         past = table.improvement if table.past_improvement is None else table.past_improvement
         later = f"Afterwards they {_change(table.improvement)}"
         earlier = (
@@ -137,11 +129,12 @@ def assumptions(projection: Projection) -> Iterator[str]:
         counted = rows["year"][rows["counted"]]
         reach = "none of the years shown"
         if len(counted):
-            reach = f"{counted.min():g} to {counted.max():g}"
+            reach = " to ".join(f"{year:g}" for year in sorted({counted.min(), counted.max()}))
+        trend = f"{'a rise' if growth >= 0 else 'a fall'} of {percent(abs(growth))} a year"
         yield (
             f"The population is known for those born from {born[0]:.0f} to {born[1]:.0f}, which "
             f"covers the oldest person in {reach}. Other cohorts follow its trend, "
-            f"{'a rise' if growth >= 0 else 'a fall'} of {percent(abs(growth))} a year."
+            f"{trend if abs(growth) > 1e-5 else 'which is no change'}."
         )
     else:
         reaching = float(np.exp(model.log_birth_rate(cohort)))

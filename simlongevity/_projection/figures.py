@@ -12,20 +12,20 @@ from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 
 from analytic import History, Register, record_time
 from analytic._data import succession_of
+from analytic._life_tables import SEXES
 from simlongevity._drawing import BLACK, CYCLE, GREY, axes, draw_history, legend
 from simlongevity._projection.implied import CROWD_AGES
+from simlongevity._projection.outcome import Outcome
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from simlongevity._projection.result import Projection
 
 # Lines differ in dashes too, for print without colour.
 _DASHES = ("-", "--", "-.", ":")
 _FEWEST_SHOWN = 0.01  # expected people
 
 
-def figures_of(projection: Projection) -> dict[str, Callable[..., Axes]]:
+def figures_of(projection: Outcome) -> dict[str, Callable[..., Axes]]:
     """Return the function that draws each figure, by the figure's name."""
     plots = {
         "oldest-age": _oldest_age,
@@ -41,7 +41,7 @@ def figures_of(projection: Projection) -> dict[str, Callable[..., Axes]]:
     return {name: partial(plot, projection) for name, plot in plots.items()}
 
 
-def _each(projection: Projection, frame: pd.DataFrame) -> Iterator[tuple[Any, dict[str, Any]]]:
+def _each(projection: Outcome, frame: pd.DataFrame) -> Iterator[tuple[Any, dict[str, Any]]]:
     """Yield each closure's rows, and the style of its line."""
     for i, name in enumerate(projection.models):
         style = {"color": CYCLE[i], "linestyle": _DASHES[i % len(_DASHES)], "label": name}
@@ -53,7 +53,7 @@ def _legend(ax: Axes) -> Axes:
     return legend(ax, 2 if longest <= 20 else 1)
 
 
-def _band(ax: Axes, x: Any, rows: pd.DataFrame, projection: Projection) -> None:
+def _band(ax: Axes, x: Any, rows: pd.DataFrame, projection: Outcome) -> None:
     label = f"{100 * projection.confidence:g}% interval"
     if len(rows) == 1:
         ax.vlines(
@@ -68,7 +68,7 @@ def _marker(rows: pd.DataFrame) -> str:
     return "o" if len(rows) < 4 else ""
 
 
-def _oldest_age(projection: Projection, ax: Axes | None = None) -> Axes:
+def _oldest_age(projection: Outcome, ax: Axes | None = None) -> Axes:
     ax = axes(ax, "Year", "Oldest age (years)")
     for rows, style in _each(projection, projection.by_year):
         ax.plot(rows["year"], rows["median"], marker=_marker(rows), **style)
@@ -82,9 +82,11 @@ def _oldest_age(projection: Projection, ax: Axes | None = None) -> Axes:
     return _legend(ax)
 
 
-def _closures(projection: Projection, ax: Axes | None = None) -> Axes:
-    ax = axes(ax, f"Age (years), in {projection.now:.0f}", "Chance of death within a year")
-    now = projection.by_year[projection.by_year["year"] == projection.now]
+def _closures(projection: Outcome, ax: Axes | None = None) -> Axes:
+    projection = projection.of_one_sex
+    whose = f", for {SEXES[projection.sex]}" if projection.sex else ""
+    ax = axes(ax, f"Age (years), in {projection.now:.0f}{whose}", "Chance of death within a year")
+    now = projection.present
     top = max(now["high"].iloc[0], now["median"].max()) + 2
     ages = np.arange(max(np.floor(top) - 35, np.ceil(projection.model.entry_age)), top)
     for _, style in _each(projection, now):
@@ -98,7 +100,7 @@ def _closures(projection: Projection, ax: Axes | None = None) -> Axes:
     return _legend(ax)
 
 
-def _alive(projection: Projection, ax: Axes | None = None) -> Axes:
+def _alive(projection: Outcome, ax: Axes | None = None) -> Axes:
     ax = axes(ax, "Year", "Expected number alive")
     rows = projection.by_year[projection.by_year["closure"] == projection.closure]
     for age, dashes in zip(CROWD_AGES, _DASHES, strict=False):
@@ -110,7 +112,7 @@ def _alive(projection: Projection, ax: Axes | None = None) -> Axes:
     return _legend(ax)
 
 
-def _highest_death(projection: Projection, ax: Axes | None = None) -> Axes:
+def _highest_death(projection: Outcome, ax: Axes | None = None) -> Axes:
     ax = axes(ax, "Middle of the decade", "Highest age at death (years)")
     for rows, style in _each(projection, projection.highest_death):
         ax.plot(rows["start"] + 5, rows["median"], marker=_marker(rows), **style)
@@ -123,7 +125,7 @@ def _highest_death(projection: Projection, ax: Axes | None = None) -> Axes:
     return _legend(ax)
 
 
-def _record_time(projection: Projection, ax: Axes | None = None) -> Axes:
+def _record_time(projection: Outcome, ax: Axes | None = None) -> Axes:
     ax = axes(ax, "Year", f"Chance that {projection.age:g} has been reached")
     times = np.linspace(projection.now, projection.horizon, 150)
     for _, style in _each(projection, projection.record_time):
@@ -134,7 +136,7 @@ def _record_time(projection: Projection, ax: Axes | None = None) -> Axes:
     return _legend(ax)
 
 
-def _observed(projection: Projection, ax: Axes | None = None) -> Axes:
+def _observed(projection: Outcome, ax: Axes | None = None) -> Axes:
     if isinstance(projection.data, Register):
         ax = axes(ax, "Age reached (years)", "Observed / expected people")
         assert projection.observed_by_age is not None

@@ -6,24 +6,24 @@ import textwrap
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
-from analytic import History, LifeTable, Model, Register
-from analytic._core import Tabular, one_of
-from simlongevity._files import describe_model
+from analytic._core import Tabular, one_of, text_table
+from simlongevity._files import describe_model, stamp
+from simlongevity._projection.cautions import assumptions
+from simlongevity._projection.outcome import Outcome
+from simlongevity._projection.sections import SECTIONS, Wording
+from simlongevity._projection.sentences import answers, headline_counts
+from simlongevity._report import require_room, write_report
+from simlongevity._runtime import Pool
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-_TABLES = (
-    *("by_year", "highest_death", "record_time"),
-    *("ranking", "tests", "observed_by_period", "observed_by_age"),
-)
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Projection(Tabular):
+class Projection(Outcome, Tabular):
     """What a life table implies under each closure. Every table has the column closure.
 
     In the first three tables, median, low and high are the middle and the ends of the interval.
@@ -47,58 +47,17 @@ class Projection(Tabular):
             interval from low to high.
         observed_by_period: A register's deaths; or the deaths of holders, and the mean oldest age.
         observed_by_age: A register's people at each age or over.
+        present: The rows that `by_year` has, or would have, for `now`.
+        by_sex: If two sexes were joined, each one's own projection.
+        counts: The leading closure's rows of `by_year`, for each sex and for both.
     """
-
-    models: dict[str, Model]
-    now: float
-    horizon: float
-    age: float
-    confidence: float
-    by_year: pd.DataFrame
-    highest_death: pd.DataFrame
-    record_time: pd.DataFrame
-    data: History | Register | None
-    left_out: dict[str, str]
-    warnings: tuple[str, ...]
-    ranking: pd.DataFrame | None = None
-    tests: pd.DataFrame | None = None
-    observed_by_period: pd.DataFrame | None = None
-    observed_by_age: pd.DataFrame | None = None
 
     def __repr__(self) -> str:
         return str(self)
 
     @property
-    def closure(self) -> str:
-        """The closure that leads."""
-        return next(iter(self.models))
-
-    @property
-    def model(self) -> Model:
-        """The leading closure's model."""
-        return self.models[self.closure]
-
-    @property
-    def table(self) -> LifeTable:
-        """The table, with the leading closure."""
-        return cast(LifeTable, self.model.lifespan)
-
-    @property
-    def closures(self) -> dict[str, str]:
-        """What each closure does, in words."""
-        laws = {name: cast(LifeTable, model.lifespan) for name, model in self.models.items()}
-        return {name: law.closure_in_words() for name, law in laws.items()}
-
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """Every table by its name."""
-        return {name: frame for name in _TABLES if (frame := getattr(self, name)) is not None}
-
-    @property
     def findings(self) -> list[str]:
         """The answers, in plain words."""
-        from simlongevity._projection.sentences import answers
-
         return [f"{question} {short}. {text}" for question, short, text in answers(self)]
 
     def to_frame(self) -> pd.DataFrame:
@@ -113,16 +72,13 @@ class Projection(Tabular):
         return medians[list(self.models)].round(1)
 
     def title(self) -> str:
-        from simlongevity._projection.cautions import assumptions
-
         texts = [*self.findings, " ".join(assumptions(self))]
         paragraphs = [textwrap.fill(text, 100) for text in texts]
-        return "\n\n".join([*paragraphs, "The median oldest age under each closure:"])
+        numbers = f"The oldest age, and the numbers alive\n{text_table(headline_counts(self))}"
+        return "\n\n".join([*paragraphs, numbers, "The median oldest age under each closure:"])
 
     def to_dict(self) -> dict[str, Any]:
         """Return everything as plain data, as in results.json. The model is the leading one."""
-        from simlongevity._projection.cautions import assumptions
-
         return {
             "findings": self.findings,
             "assumptions": list(assumptions(self)),
@@ -159,6 +115,10 @@ class Projection(Tabular):
             command_line: What the report shows as the way to make it again.
             n_jobs: The processes that draw; -1 is every core.
         """
-        from simlongevity._projection.page import write_report
-
-        return write_report(self, Path(folder), command_line, n_jobs)
+        require_room(Path(folder), SECTIONS)
+        sections, results = [section(self) for section in SECTIONS], self.to_dict()
+        first = {"answers": answers(self), "assumptions": results["assumptions"]}
+        context = {"projection": self, "say": Wording(self), "command_line": command_line} | first
+        results = stamp("results") | {"command": "project"} | results
+        with Pool(n_jobs) as pool:
+            return write_report(Path(folder), sections, results.copy, pool, __package__, **context)

@@ -3,33 +3,25 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from analytic import Register
 from analytic._life_tables import SEXES
 from simlongevity._projection.evidence import LEVEL
 from simlongevity._projection.implied import WORLD_RECORD
-from simlongevity._report import Unit, chance, date, digits, listed, p_value, percent
+from simlongevity._projection.outcome import Outcome
+from simlongevity._report import Answer, Unit, chance, date, digits, listed, p_value, percent
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from simlongevity._projection.result import Projection
-
 _CLOSE = 0.1  # an error in a count that is small beside the others in a life table
 _CLEARLY_BEHIND = 2.0  # in log-likelihood: a likelihood ratio of about 7
+_FEW_YEARS = 8
 _FAR_AHEAD = 200  # years, beyond which a date says nothing
 
 
-class Answer(NamedTuple):
-    """A question, its answer in a few words, and the sentences behind that."""
-
-    question: str
-    short: str
-    text: str
-
-
-def answers(projection: Projection) -> list[Answer]:
+def answers(projection: Outcome) -> list[Answer]:
     """Return the first screen of the report."""
     found = [_how_old(projection), _when(projection)]
     if projection.ranking is None:
@@ -40,7 +32,28 @@ def answers(projection: Projection) -> list[Answer]:
     return [_is_it_true(projection), *found]
 
 
-def unit_of(projection: Projection) -> Unit:
+def headline_rows(projection: Outcome) -> pd.DataFrame:
+    """Return the counts by sex in the years that were asked for, or else in a few of them."""
+    rows = projection.counts
+    few = rows["year"].isin([projection.now, 2040, 2060, rows["year"].max()])
+    return rows if rows["year"].nunique() <= _FEW_YEARS else rows[few]
+
+
+def headline_counts(projection: Outcome) -> pd.DataFrame:
+    """Return those rows as the terminal shows them."""
+    rows = headline_rows(projection)
+    shown = rows[["year", "sex"]].assign(year=rows["year"].map("{:g}".format))
+    ages = rows[["median", "low", "high"]].to_numpy()
+    shown["oldest"] = ["{:.1f} ({:.1f} to {:.1f})".format(*row) for row in ages]
+    for age in (105, 110):
+        if f"alive_{age}" in rows:
+            shown[f"over {age}"] = [
+                _count(people).rjust(8) for people in rows[f"alive_{age}"].round(3)
+            ]
+    return shown
+
+
+def unit_of(projection: Outcome) -> Unit:
     """Return the unit in which the projection's ages read best."""
     return Unit.for_span(projection.by_year["high"].max())
 
@@ -58,7 +71,7 @@ def span_of_years(start: float, end: float) -> str:
     return f"{first}–{last}" if last > first else str(first)
 
 
-def _with_confidence(projection: Projection) -> str:
+def _with_confidence(projection: Outcome) -> str:
     return f"With a chance of {100 * projection.confidence:g}%"
 
 
@@ -69,10 +82,10 @@ def _of(frame: pd.DataFrame, **values: Any) -> Any:
     return frame.iloc[0]
 
 
-def _how_old(projection: Projection) -> Answer:
+def _how_old(projection: Outcome) -> Answer:
     unit, rows, lead = unit_of(projection), projection.by_year, projection.closure
-    now, last = (_of(rows, closure=lead, year=t) for t in (projection.now, rows["year"].max()))
-    who = {"F": "woman", "M": "man"}.get(projection.table.sex, "person")
+    now, last = projection.present.iloc[0], _of(rows, closure=lead, year=rows["year"].max())
+    who = {"F": "woman", "M": "man"}.get(projection.sex, "person")
     question = f"By this table, how old is the oldest {who} in {date(projection.now, 1)}?"
     if now["nobody"] > 0.5:
         entry = unit.exact(projection.model.entry_age)
@@ -88,7 +101,7 @@ def _how_old(projection: Projection) -> Answer:
     return Answer(question, f"About {unit.amount(now['median'])}", text)
 
 
-def _when(projection: Projection) -> Answer:
+def _when(projection: Outcome) -> Answer:
     rows = projection.record_time[projection.record_time["age"] == projection.age]
     lead, now = rows.iloc[0], projection.now
     age = unit_of(projection).exact(projection.age)
@@ -119,10 +132,10 @@ def _when(projection: Projection) -> Answer:
     return Answer(question, short, text)
 
 
-def _how_sure(projection: Projection) -> Answer:
+def _how_sure(projection: Outcome) -> Answer:
     question, unit = "How far can that be trusted?", unit_of(projection)
     untested = "The table has not been tested against real people here: a list of them can do that."
-    rows = projection.by_year[projection.by_year["year"] == projection.now]
+    rows = projection.present
     if len(rows) == 1:
         text = f"The intervals take the rates and the closure as true. {untested}"
         return Answer(question, "As far as the table and its closure", text)
@@ -135,7 +148,7 @@ def _how_sure(projection: Projection) -> Answer:
     return Answer(question, f"The closure moves it by {gap}", text)
 
 
-def _is_it_true(projection: Projection) -> Answer:
+def _is_it_true(projection: Outcome) -> Answer:
     data, lead, ranking, tests = (
         projection.data,
         projection.closure,
@@ -155,11 +168,11 @@ def _is_it_true(projection: Projection) -> Answer:
     return Answer("Does the list agree with the table?", short, text + _best(ranking))
 
 
-def _of_register(projection: Projection, tests: pd.DataFrame, rejected: bool) -> tuple[str, str]:
+def _of_register(projection: Outcome, tests: pd.DataFrame, rejected: bool) -> tuple[str, str]:
     register, number = projection.data, tests.loc["number"]
     assert isinstance(register, Register)
     who = "people" if register.lists_living else "deaths"
-    whose = f" of {SEXES[projection.table.sex]}" if projection.table.sex in ("F", "M") else ""
+    whose = f" of {SEXES[projection.sex]}" if projection.sex in ("F", "M") else ""
     text = (
         f"From {date(register.start, 1)} to {date(register.end - 1e-6, 1)} the table expects "
         f"{_count(number['expected'])} {who}{'' if register.lists_living else whose} at "
@@ -197,7 +210,7 @@ def _excess(row: Any) -> str:
     return f"{size} too {'many' if times > 1 else 'few'}"
 
 
-def _of_succession(projection: Projection, tests: pd.DataFrame, rejected: bool) -> tuple[str, str]:
+def _of_succession(projection: Outcome, tests: pd.DataFrame, rejected: bool) -> tuple[str, str]:
     deaths, heirs = tests.loc["deaths"], tests.loc["successors"]
     text = (
         f"{deaths['observed']:,.0f} holders died where the table expects "

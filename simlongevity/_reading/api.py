@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -266,24 +268,27 @@ def read_data(
     start: When | None = None,
     end: When | None = None,
     population: CountedBirths | None = None,
+    wanted: str = "",
     **options: Any,
 ) -> History | Register | Lifetimes:
     """Read whatever kind of data a file holds.
 
     A list of deaths only is the complete part of a register, and any other list a history. Ages
     without dates, and deaths from several sampling frames, are lifetimes. With `as_of` a list is
-    taken to lack nobody, and with `min_age`, `start` or `end` to be no succession.
+    taken to lack nobody, and with `min_age`, `start` or `end` to be no succession. Dated people
+    can also be `wanted` as a "history" or as a "register".
     """
     from simlongevity._reading.people import Reader, Scope
 
-    asked = any(value is not None for value in (min_age, start, end))
-    if asked:
+    if any(value is not None for value in (min_age, start, end)):
+        wanted = "register"
+    if wanted == "register":
         window = _register_window(start, end, since, until, as_of, convention)
     else:
         window = Window.of(since, until, as_of, convention)
     reader = Reader(**options)
     with reading(source) as log:
-        data = reader.any_kind(source, window, Scope(min_age, None, True, population, asked), log)
+        data = reader.any_kind(source, window, Scope(min_age, None, True, population, wanted), log)
     log.warn()
     return _from_age(data, min_age) if isinstance(data, Lifetimes) else data
 
@@ -301,3 +306,17 @@ def read_table(
 
     with reading(path):
         return choose_table(grids_of(path, encoding), sheet, frame_of)[1]
+
+
+def inspect_file(path: Path, options: Mapping[str, Any]) -> tuple[list[Any], dict[str, str]]:
+    """Return each way in which a file can be read, and why each other kind of reading fails."""
+    from simlongevity._reading.inspection import inspect
+
+    return inspect(path, options, read_data)
+
+
+def reading_once() -> AbstractContextManager[None]:
+    """Return a block in which each file is opened once, however often it is read."""
+    from simlongevity._reading.formats import files_read_once
+
+    return files_read_once()

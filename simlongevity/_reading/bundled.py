@@ -5,8 +5,9 @@ from importlib.resources import files
 import numpy as np
 
 from analytic._core import Array, one_of
-from analytic._data import Lifetimes, Source
+from analytic._data import AnyData, Lifetimes, Source
 from analytic._life_tables import CountedBirths
+from simlongevity._reading.histories import LABEL
 from simlongevity._reading.words import sex_of
 
 REGIONS = {"high-income": slice(3, 5), "world": slice(1, 3)}  # their columns of women and men
@@ -79,3 +80,19 @@ def french_deaths() -> Lifetimes:
 
 def _rows(name: str) -> list[str]:
     return (files("simlongevity") / "data" / name).read_text(encoding="utf-8").splitlines()[1:]
+
+
+def is_bundled(data: AnyData) -> bool:
+    """Say whether data are the bundled titleholders, or a part of them."""
+    return data.source is not None and data.source.label == LABEL
+
+
+def population_for(data: AnyData, population: CountedBirths | str | None) -> CountedBirths | None:
+    """Return the counts that are given or named. The bundled list has its own unless "none"."""
+    if population is None and is_bundled(data):
+        return aged_90()
+    if not isinstance(population, str):
+        return population
+    one_of("population", population, [*REGIONS, "none"])
+    sex = data.source.filters.get("sex") if data.source else None
+    return None if population == "none" else aged_90(population, sex)

@@ -24,6 +24,10 @@ class CutOffWarning(DataWarning):
     """A list seems to leave out those who died below an age, and some holders with them."""
 
 
+class SexNotFoundError(InputError):
+    """A file has numbers by sex, but not for the one that is wanted."""
+
+
 @dataclass
 class ReadingLog:
     """What has been decided so far. It ends as the result's `Source`."""

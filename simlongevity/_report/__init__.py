@@ -1,12 +1,14 @@
-"""What all reports share: the layout of results, and the output folder."""
+"""What all reports share: sections, their work, their page and their folder."""
 
 from simlongevity._report.data import bootstrap_data, fit_data, forecast_data
 from simlongevity._report.folder import in_every_format, require_free, write_folder
-from simlongevity._report.pages import render_page, versions
+from simlongevity._report.pages import versions
+from simlongevity._report.sections import Answer, Layout, Plot, Section, Step
 from simlongevity._report.wording import (
     Unit,
     chance,
     chance_of_death,
+    count,
     date,
     dated,
     digits,
@@ -14,16 +16,32 @@ from simlongevity._report.wording import (
     duration,
     listed,
     one_in,
+    p_cell,
     p_value,
     percent,
     percents,
 )
+from simlongevity._report.work import run_steps
+from simlongevity._report.writing import (
+    REPORT,
+    paragraphs_of,
+    require_room,
+    tables_of,
+    write_report,
+)
 
 __all__ = [
+    "REPORT",
+    "Answer",
+    "Layout",
+    "Plot",
+    "Section",
+    "Step",
     "Unit",
     "bootstrap_data",
     "chance",
     "chance_of_death",
+    "count",
     "date",
     "dated",
     "digits",
@@ -34,11 +52,16 @@ __all__ = [
     "in_every_format",
     "listed",
     "one_in",
+    "p_cell",
     "p_value",
+    "paragraphs_of",
     "percent",
     "percents",
-    "render_page",
     "require_free",
+    "require_room",
+    "run_steps",
+    "tables_of",
     "versions",
     "write_folder",
+    "write_report",
 ]

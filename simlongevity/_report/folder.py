@@ -36,7 +36,7 @@ def in_every_format(figure: Figure) -> dict[str, bytes]:
     """Return the contents of a figure's files, by their endings."""
     from simlongevity._drawing import FORMATS, render
 
-    return {ending: render(figure, ending, true_type=True) for ending in FORMATS}
+    return {ending: render(figure, ending) for ending in FORMATS}
 
 
 def write_folder(

@@ -5,21 +5,19 @@ from __future__ import annotations
 import base64
 import math
 import platform
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 from analytic._core import columns_of, html_table
 from simlongevity._report import wording
+from simlongevity._report.sections import Layout
 from simlongevity._version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from simlongevity._drawing import Picture
-
-# A heading, or a heading with a format such as ".2f" or a function that writes a value.
-Layout = Mapping[str, str | tuple[str, str | Callable[[Any], str]]]
 
 _MOST_ROWS = 2000  # the CSV file has them all
 _PHONE_WIDTH = 38  # characters; a wider table is folded into lines there
@@ -91,6 +89,7 @@ def render_page(package: str, template: str, **context: Any) -> str:
     words = (
         *(wording.chance, wording.date, wording.digits, wording.duration),
         *(wording.listed, wording.one_in, wording.p_value, wording.percent),
+        *(wording.count, wording.p_cell),
     )
     environment.filters |= {function.__name__: function for function in words}
     environment.filters |= {"laid_out": _laid_out, "source": _source}

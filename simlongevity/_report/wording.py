@@ -69,6 +69,16 @@ def p_value(value: float) -> str:
     return f"p = {float(f'{value:.2g}'):g}"
 
 
+def p_cell(value: float) -> str:
+    """Return a p-value for a table: "0.021", or "< 0.0001"."""
+    return digits(value, 2) if value >= 1e-4 else "< 0.0001"
+
+
+def count(people: float) -> str:
+    """Return a forecast number of people: whole if it is small, and else to two digits."""
+    return f"{people:.0f}" if people < 100 else digits(people, 2)
+
+
 def listed(items: Iterable[str]) -> str:
     """Return "a", "a and b" or "a, b and c"."""
     *others, last = items

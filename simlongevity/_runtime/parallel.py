@@ -24,8 +24,9 @@ MOST_JOBS = 1024
 class Task(Generic[R]):
     """A call that was given to a `Pool`."""
 
-    def __init__(self, wait: Callable[[], R]) -> None:
+    def __init__(self, wait: Callable[[], R], done: Callable[[], bool] = bool) -> None:
         self._wait = wait
+        self.done = done  # says whether a worker has finished it
         self._results: list[R] = []
 
     def result(self) -> R:
@@ -71,7 +72,7 @@ class Pool:
         if self._workers is None:
             return Task(partial(_on_one_thread, call))
         self._futures.append(self._workers.submit(partial(_with_warnings, call)))
-        return Task(partial(_receive, self._workers, self._futures[-1]))
+        return Task(partial(_receive, self._workers, self._futures[-1]), self._futures[-1].done)
 
 
 def in_order(
@@ -162,7 +163,7 @@ def _through_joblib(
 
 
 def _on_one_thread(work: Callable[..., R], *args: Any) -> R:
-    """Run a call here as a worker would, since BLAS's threads change a sum's last digits."""
+    """Run a call with one thread of BLAS, since more would change a sum's last digits."""
     with _thread_pools().limit(limits=1, user_api="blas"):
         return work(*args)
 
@@ -182,7 +183,7 @@ def _import(modules: Sequence[str]) -> None:
 def _with_warnings(call: Callable[[], R]) -> tuple[R, list[Warning | str]]:
     """Run a call in a worker, and keep its warnings for the process that asked."""
     with warnings.catch_warnings(record=True, action="always", category=DataWarning) as caught:
-        result = call()
+        result = _on_one_thread(call)
     return result, [warning.message for warning in caught or ()]
 
 

@@ -2,12 +2,12 @@
 
 import atexit
 import gc
-import math
 import os
-import queue
 import signal
 import threading
 import time
+import uuid
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager, suppress
@@ -17,6 +17,7 @@ from simlongevity._runtime.workers import Workers
 
 _IDLE = 300.0  # seconds without work, after which the workers end
 _WATCH_EVERY = 0.2  # seconds
+_MARK = "SIMLONGEVITY_WORKER"
 _THREAD_LIMITS = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
@@ -28,12 +29,13 @@ _THREAD_LIMITS = (
 class Processes(Workers):
     """A number of processes, started by loky when they are first given work.
 
-    Loky must not end a worker by itself, for being idle or for growing. It would warn of that in
-    the thread that reads the results, and where warnings are errors the work would hang.
+    Loky replaces a worker that has grown much, and warns of that in the thread that reads the
+    results. Where warnings are errors the work would hang, so that one warning is ignored.
     """
 
     def __init__(self, size: int) -> None:
         self._size = size
+        self._mark = uuid.uuid4().hex
         self._executor: Any = None
         self._unfinished: set[Future] = set()
         self._lock = threading.RLock()
@@ -46,6 +48,7 @@ class Processes(Workers):
     def submit(self, call: Callable[[], Any]) -> Future:
         with self._lock, _interrupts_held():
             self._cancel_idle_timer()
+            warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
             try:
                 future = self._running().submit(call)
             except BrokenExecutor:  # the tasks that were under way report it
@@ -87,8 +90,8 @@ class Processes(Workers):
             self._cancel_idle_timer()
             executor, self._executor = self._executor, None
             if executor is not None:
-                _forget_waiting_calls(executor)
-                executor.shutdown(kill_workers=True)
+                _kill(self._mark)
+                executor.shutdown()
             self._unfinished.clear()
 
     def _cancel_idle_timer(self) -> None:
@@ -103,7 +106,8 @@ class Processes(Workers):
                 self._size,
                 initializer=_serve,
                 initargs=(os.getpid(),),
-                env=dict.fromkeys(_THREAD_LIMITS, "1"),
+                env={name: os.environ.get(name, "1") for name in _THREAD_LIMITS}
+                | {_MARK: self._mark},
             )
             _start_tracker()
         _block_interrupts()
@@ -121,25 +125,19 @@ def processes(size: int) -> Processes:
     return _by_size.setdefault(size, Processes(size))
 
 
-def _forget_waiting_calls(executor: Any) -> None:
-    """Empty loky's list of unsent calls, for which it has no public method.
+def _kill(mark: str) -> None:
+    """Kill the workers that carry a mark. Loky's own way leaves a traceback if calls are queued."""
+    import psutil
 
-    When it kills its workers it drops the calls but not this list, and its thread then ends with a
-    traceback.
-    """
-    waiting: queue.Queue[int] = getattr(executor, "_work_ids", queue.Queue())
-    with suppress(queue.Empty):
-        while True:
-            waiting.get_nowait()
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            if child.environ().get(_MARK) == mark:
+                child.kill()
 
 
 def _serve(parent: int) -> None:
     """Prepare a worker: Ctrl-C is for its parent to handle, and it does not outlive the parent."""
-    from joblib.externals.loky import process_executor
-
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # Loky takes a growth of 300 MB for a leak, and has no public option for it.
-    vars(process_executor)["_MAX_MEMORY_LEAK_SIZE"] = math.inf
     atexit.register(gc.freeze)  # spares the last collection of garbage, which is slow
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
 

@@ -5,7 +5,7 @@ from simlongevity._simulation.engines import Plan, jump_block, shifted, why_not_
 from simlongevity._simulation.job import MOST_RUNS, TooManyRunsError, simulate
 from simlongevity._simulation.lifetimes import redraw_lifetimes
 from simlongevity._simulation.registers import RegisterBlock, RegisterPlan, simulate_register
-from simlongevity._simulation.run_files import read_runs, save_runs, simulate_to_file
+from simlongevity._simulation.run_files import about_runs, read_runs, save_runs, simulate_to_file
 from simlongevity._simulation.runs import Runs, batch_of, require_runs
 from simlongevity._simulation.sources import METHODS
 from simlongevity._simulation.summary import Summary, summarise
@@ -25,6 +25,7 @@ __all__ = [
     "TooManyRunsError",
     "WeightedEstimate",
     "WeightsWarning",
+    "about_runs",
     "batch_of",
     "condition_of",
     "jump_block",

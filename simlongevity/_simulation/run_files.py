@@ -153,7 +153,7 @@ def _destination(path: str | PathLike[str]) -> Path:
 
 
 def _is_run_file(path: Path) -> bool:
-    return is_format(_about(path), "runs")
+    return is_format(about_runs(path), "runs")
 
 
 def _write(
@@ -206,7 +206,7 @@ def _is_parquet(path: Path) -> bool:
         return file.read(4) == b"PAR1"
 
 
-def _about(path: Path) -> Any:
+def about_runs(path: Path) -> Any:
     """Return the job that a file records, or None for another program's file."""
     if _is_parquet(path):
         import pyarrow.parquet
@@ -256,7 +256,7 @@ def read_runs(
             f"reading {path}",
             "Read it in parts with pyarrow, or reduce the runs as they come with summarise.",
         )
-        about = _about(path)
+        about = about_runs(path)
         frame = _table(path, ours=about is not None)
     except InputError:
         raise

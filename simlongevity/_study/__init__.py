@@ -1,5 +1,6 @@
-"""The study: its parts, its findings in words, and its page."""
+"""The study: its sections, its findings in words, and its page."""
 
-from simlongevity._study.result import FEWEST_REPLICATES, REPORT, Study, study
+from simlongevity._study.result import FEWEST_REPLICATES, Study, study
+from simlongevity._study.sections import SECTIONS
 
-__all__ = ["FEWEST_REPLICATES", "REPORT", "Study", "study"]
+__all__ = ["FEWEST_REPLICATES", "SECTIONS", "Study", "study"]

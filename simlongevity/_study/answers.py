@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
 
 import numpy as np
 
-from analytic import History, Register
+from analytic import History, Lifetimes, Register
 from simlongevity._forecast import Forecast
-from simlongevity._report import date, dated, digits
+from simlongevity._report import Answer, count, date, dated
 from simlongevity._study import trust
 from simlongevity._study.parts import Parts
 from simlongevity._study.phrases import (
@@ -20,30 +19,25 @@ from simlongevity._study.phrases import (
     median_and_ends,
     moment,
     odds,
+    reached,
     rough_ages,
     sentence,
     span,
     unit_of,
-    when,
 )
+from simlongevity._study.tail_findings import hazard_answer, limit_answer, plateau_answer
 from simlongevity._study.trust import Record
 
 
-class Answer(NamedTuple):
-    """A question, its answer in a few words, and the sentences that qualify it."""
-
-    question: str
-    short: str
-    text: str
-
-
-def scope(data: History | Register) -> str:
+def scope(data: History | Register | Lifetimes) -> str:
     """Say what the data are, and to which date they run."""
     unit, label = unit_of(data), ""
     if data.source is not None:
         label = f" in {data.source.label}"
         if chosen := [f"{column} is {value}" for column, value in data.source.filters.items()]:
             label += f" (where {' and '.join(chosen)})"
+    if isinstance(data, Lifetimes):
+        return f"From the lifetimes{label}: {data.title()}."
     if isinstance(data, Register):
         kind = "people" if data.lists_living else "deaths"
         return (
@@ -61,20 +55,41 @@ def scope(data: History | Register) -> str:
     )
 
 
-def answers(parts: Parts) -> list[Answer]:
-    """Return the answers of the leading forecast, or the reason why there are none."""
-    forecast = parts.leading
-    if forecast is None:
+def answers(parts: Parts) -> dict[str, Answer]:
+    """Return every answer by its topic, or the reason why there is none."""
+    forecast, found = parts.leading, {}
+    if forecast is not None:
+        found = {"record": _record(parts, forecast), "oldest": _oldest(parts, forecast)}
+        if parts.numbers_alive is not None:
+            found["crowd"] = _crowd(parts)
+        found["trust"] = _trust(parts, forecast)
+    elif parts.is_dated:
         reason = sentence(parts.missing["forecast"])
-        return [Answer("What lies ahead?", "No forecast can be made", reason)]
-    found = [_record(parts, forecast), _oldest(parts, forecast)]
-    if parts.numbers_alive is not None:
-        found.append(_crowd(parts))
-    return [*found, _trust(parts, forecast)]
+        found["none"] = Answer("What lies ahead?", "No forecast can be made", reason)
+    if (tails := parts.tails) is not None:
+        found |= {"plateau": plateau_answer(tails), "hazard": hazard_answer(tails)}
+        found["limit"] = limit_answer(tails)
+    return found
+
+
+def first_three(found: Mapping[str, Answer]) -> list[Answer]:
+    """Return the answers of the first screen. A register leads with its own questions."""
+    order = ["record", "oldest", "trust", "none"]
+    if "plateau" in found:
+        order = ["plateau", "crowd" if "crowd" in found else "oldest", "trust", "hazard", "limit"]
+    return [found[topic] for topic in order if topic in found][:3]
+
+
+def headline(parts: Parts) -> list[Answer]:
+    """Return what can be said as soon as there is a forecast, before any check of it."""
+    forecast = parts.forecast
+    return [] if forecast is None else [_record(parts, forecast), _oldest(parts, forecast)]
 
 
 def beside(parts: Parts) -> str:
     """Give the forecast of the paper's model with its record, or say why there is none."""
+    if not parts.is_dated or (parts.is_register and parts.beside is None):
+        return ""
     if parts.fit is None or not parts.fit.converged:
         return f"The paper's model could not be fitted: {parts.missing['fit']}."
     if not parts.fit_makes_sense:
@@ -86,7 +101,7 @@ def beside(parts: Parts) -> str:
     forecast = parts.beside
     model = f"The paper's model (Kiss, Németh and Vető; {parts.fit.law} law)"
     unit = unit_of(parts.data)
-    if isinstance(parts.data, Register):
+    if parts.is_register:
         # The register's later deaths, which it does not see, may rule out its date of the record.
         year, known = parts.options.middle_year, forecast.data
         row = forecast.by_year.set_index("year").loc[year]
@@ -98,8 +113,8 @@ def beside(parts: Parts) -> str:
             f"{interval})."
         )
     else:
-        reached = when(forecast.events.iloc[0], forecast.start, forecast.confidence)
-        text = f"{model} has {unit.exact(forecast.age)} reached {reached}."
+        when = reached(forecast.events.iloc[0], forecast.start, forecast.confidence)
+        text = f"By {model[0].lower()}{model[1:]}, {unit.exact(forecast.age)} is {when}."
     bands = trust.bands_of(parts, forecast)
     record = trust.record_of(bands)
     if bands is not None and record is Record.TOO_NARROW:
@@ -115,22 +130,39 @@ def _record(parts: Parts, forecast: Forecast) -> Answer:
     age = unit_of(data).exact(forecast.age)
     is_record = forecast.age == data.record
     question = f"When will the record of {age} fall?" if is_record else f"When is {age} reached?"
+    holder = _record_holder(data, is_record)
+    if event["median"] > parts.options.reach:
+        return Answer(question, *_within_reach(parts, forecast, holder))
     median, low, high = median_and_ends(event, forecast.start)
     interval = f"{level(forecast.confidence)} interval"
     if math.isinf(event["low"]):
-        short, said = "Most likely never", []
+        short, said = "Probably never", []
     elif math.isinf(event["median"]):
-        short, said = "Perhaps never", [f"The {interval} runs from {low} to never."]
+        short, said = "Perhaps never", [f"It will hardly be before {low}."]
+    elif event["high"] > parts.options.reach or math.isinf(event["high"]):
+        short = f"Even odds by {median}"
+        said = [f"It will hardly be before {low}, and may be much later."]
     else:
         short, said = f"Even odds by {median}", [f"The {interval} runs from {low} to {high}."]
     if parts.sensitivity is not None and trust.hangs_on_assumptions(parts.sensitivity, "date_"):
         said.insert(0, f"The main forecast says: {short[0].lower()}{short[1:]}.")
         earliest, latest = trust.range_of_dates(parts.sensitivity, forecast.start)
-        short = f"Unsettled: even odds from {earliest} to {latest}"
-    chances = parts.tables["posterior_chances" if forecast is parts.forecast else "chances"]
-    own = chances[chances["age"] == forecast.age].to_dict("records")
-    said.append(_chances(own[0], own[-1], forecast.start))
-    return Answer(question, short, " ".join([*said, _record_holder(data, is_record)]))
+        ending = "on" if latest == "never" else f"to {latest}"
+        short = "Unsettled" + f": even odds from {earliest} {ending}" * (earliest != latest)
+    own = parts.chances[parts.chances["age"] == forecast.age]
+    near = own[own["by"] <= parts.options.reach].to_dict("records")
+    if near:
+        said.append(_chances(near[0], near[-1], forecast.start))
+    return Answer(question, short, " ".join([*said, holder]))
+
+
+def _within_reach(parts: Parts, forecast: Forecast, holder: str) -> tuple[str, str]:
+    """Answer with a chance, for a date that lies beyond all that backtests cover."""
+    year = parts.options.middle_year
+    probability = float(forecast.chances([forecast.age], [year])["probability"].iloc[0])
+    by = moment(year, forecast.start)
+    text = f"The chance by then is {odds(probability)}. No backtest reaches the date of even odds."
+    return f"Probably not by {by}", f"{text} {holder}"
 
 
 def _chances(first: Mapping[str, float], last: Mapping[str, float], end: float) -> str:
@@ -170,7 +202,7 @@ def _oldest(parts: Parts, forecast: Forecast) -> Answer:
     about, interval = rough_ages(table.loc[year], unit, forecast.model.entry_age)
     short = f"{about} {unit.name}s {at(year, forecast.start)}"
     text = f"The {level(forecast.confidence)} interval is {interval} {unit.name}s."
-    if last != year:
+    if year < last <= parts.options.reach:
         about, interval = rough_ages(table.loc[last], unit, forecast.model.entry_age)
         text += " " + sentence(f"{at(last, forecast.start)} it is {about} ({interval})")
     question = f"How old will the oldest {individual(parts.data)} be?"
@@ -178,23 +210,21 @@ def _oldest(parts: Parts, forecast: Forecast) -> Answer:
 
 
 def _crowd(parts: Parts) -> Answer:
-    table, year = parts.tables["numbers_alive"], parts.options.middle_year
+    table, year = parts.numbers_alive, parts.options.middle_year
+    assert table is not None
     unit, end = unit_of(parts.data), parts.data.end
     lowest, middle, highest = table[table["year"] == year].to_dict("records")
 
-    def count(row: Mapping[str, float], figure: str = "median") -> str:
-        return f"{row[figure]:.0f}" if row[figure] < 100 else digits(row[figure], 2)
-
     def interval(row: Mapping[str, float]) -> str:
-        return f"{count(row, 'low')} to {count(row, 'high')}"
+        return f"{count(row['low'])} to {count(row['high'])}"
 
     others = ", and ".join(
-        f"about {count(row)} ({interval(row)}) will be {unit.exact(row['age'])} or over"
+        f"about {count(row['median'])} will be {unit.exact(row['age'])} or over"
         for row in (lowest, highest)
     )
     return Answer(
         f"How many will be {unit.exact(middle['age'])} or over?",
-        f"About {count(middle)} {at(year, end)}",
+        f"About {count(middle['median'])} {at(year, end)}",
         f"The {level(parts.options.confidence)} interval is {interval(middle)}. {sentence(others)}",
     )
 
@@ -205,24 +235,29 @@ def _trust(parts: Parts, forecast: Forecast) -> Answer:
     if forecast is not parts.forecast:
         reason = parts.missing["forecast"]
         said.append(f"This is the paper's model, as the wandering one gave no forecast ({reason}).")
-    if bands is None:
+    if deaths := trust.deaths_record(parts):
+        record = Record.TOO_NARROW if record is Record.TOO_NARROW else deaths[0]
+        said.append(deaths[1])
+    if bands is None and not deaths:
         short = "It is untested"
         said.append(_why_untested(parts))
     else:
-        reach = span(trust.reach_of(bands), trust.reach_of(bands))
+        years = 0.0 if bands is None else trust.reach_of(bands)
+        reach = f"up to {span(years, years)} ahead" if years and not deaths else "on this register"
         short, verdict = {
-            Record.HELD: (f"It passed tests up to {reach} ahead", "Further ahead it is unproven."),
+            Record.HELD: (f"It passed tests {reach}", "Further ahead it is unproven."),
             Record.TOO_NARROW: ("Less than its intervals say", "So those above are too narrow."),
             Record.UNTESTED: ("It is barely tested", "Those are too few forecasts to judge by."),
         }[record]
-        said.append(
-            f"Made from past dates, its {level(forecast.confidence)} intervals held "
-            f"{trust.coverage(bands)}. {verdict}"
-        )
+        if bands is not None:
+            own = f"Made from past dates, its {level(forecast.confidence)} intervals"
+            said.append(f"{'They' if deaths else own} held {trust.coverage(bands)}.")
+        said.append(verdict)
         if forecast is parts.forecast and trust.is_the_worlds(parts.data):
             said.append("The model was designed with this list in view, which flatters it.")
     if parts.sensitivity is not None:
-        said.append(trust.other_assumptions(parts.sensitivity, forecast.start, unit_of(parts.data)))
+        unit, limit = unit_of(parts.data), parts.options.reach
+        said.append(trust.other_assumptions(parts.sensitivity, forecast.start, unit, limit))
     if any(trust.hangs_on_assumptions(parts.sensitivity, prefix) for prefix in ("", "date_")):
         said.append("That goes beyond the intervals above.")
         if record is not Record.TOO_NARROW:
@@ -232,13 +267,11 @@ def _trust(parts: Parts, forecast: Forecast) -> Answer:
         said.append("The paper's model puts the oldest age outside its interval.")
     if forecast is parts.forecast and parts.posterior is not None and parts.posterior.warnings:
         short = "Less than its intervals say"
-        said.append("The model does not suit the highest ages in the data: see the warning.")
+        said.append("The model does not suit the data: see the warning.")
     return Answer("How far can this be trusted?", short, " ".join(said))
 
 
 def _why_untested(parts: Parts) -> str:
-    if isinstance(parts.data, Register):
-        return "No forecast from this register was tested against what followed."
     if parts.backtest is None:
         return f"No backtest was made: {parts.missing['backtest']}."
     return "In the backtest this model could make no forecast."

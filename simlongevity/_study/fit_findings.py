@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from analytic import FitResult, Register
+from analytic import FitResult
 from analytic._fitting import RatioTest
 from simlongevity._experiments import Comparison, GoodnessOfFit
 from simlongevity._report import (
@@ -37,7 +37,7 @@ def fit_findings(parts: Parts) -> Iterator[str]:
     )
     if parts.fit_makes_sense:
         yield from estimates(fit)
-        if isinstance(parts.data, Register) and parts.options.population["births"] is None:
+        if parts.is_register and parts.options.population["births"] is None:
             yield "It uses the world's births, which bias it unless the register is the world's."
     else:
         yield "It makes no sense for this list, and its numbers should not be quoted."
@@ -159,7 +159,8 @@ def other_laws(fit: FitResult, comparison: Comparison, test: RatioTest) -> Itera
 
 
 def _surprise(parts: Parts, test: GoodnessOfFit) -> str:
-    top = parts.tables["surprises"].iloc[0]
+    assert parts.surprises is not None
+    top = parts.surprises.iloc[0]
     deed = "lived to" if top["surprise"] == "long reign" else "took the title at only"
     verdict = "is more than" if test.surprise_p_value <= LEVEL else "is no more than"
     return (

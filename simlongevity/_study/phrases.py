@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from analytic import History, Register
 from analytic._core import Array
+from analytic._data import AnyData
 from simlongevity._report import Unit, date, dated
 
 _HUMAN_RECORDS = (50, 140)  # years
@@ -12,12 +13,12 @@ _ENDS = ("median", "low", "high")
 A_DAY = 0.003  # years
 
 
-def unit_of(data: History | Register) -> Unit:
+def unit_of(data: AnyData) -> Unit:
     """Return the unit in which the ages of some data read best."""
     return Unit.for_span(data.record)
 
 
-def individual(data: History | Register) -> str:
+def individual(data: AnyData) -> str:
     """Return "person", unless the ages are not those of people."""
     low, high = _HUMAN_RECORDS
     return "person" if low <= data.record <= high else "individual"
@@ -55,15 +56,16 @@ def _precision(t: float, end: float) -> float:
     return 1.0 if math.isinf(t) else max((t - end) / 20, A_DAY / 100)
 
 
-def when(event: Mapping[str, float], end: float, confidence: float) -> str:
-    """Return when an age is reached: "around 2054 (90% interval 2041 to 2068)"."""
+def reached(event: Mapping[str, float], end: float, confidence: float) -> str:
+    """Return when an age is reached: "reached around 2054 (90% interval 2041 to 2068)"."""
     if math.isinf(event["low"]):
-        return "most likely never"
+        return "unlikely ever to be reached"
     median, low, high = median_and_ends(event, end)
-    interval = f"({level(confidence)} interval {low} to {high})"
     if math.isinf(event["median"]):
-        return f"more likely than not never {interval}"
-    return f"around {median} {interval}"
+        return f"more likely than not never reached, and hardly before {low}"
+    if math.isinf(event["high"]):
+        return f"reached around {median}, hardly before {low}, and perhaps never"
+    return f"reached around {median} ({level(confidence)} interval {low} to {high})"
 
 
 def rough_ages(row: Mapping[str, float], unit: Unit, entry_age: float) -> tuple[str, str]:

@@ -2,55 +2,69 @@
 
 from __future__ import annotations
 
+import math
 import textwrap
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from html import escape
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic import Births, DataWarning, History, Lifespan, Register
-from analytic._core import Tabular, whole
-from analytic._fitting import DEFAULT_B, DEFAULT_C, DEFAULT_LAW
+from analytic import Births, DataWarning, History, InputError, Lifespan, Lifetimes, Register
+from analytic._core import Tabular, number, whole
+from analytic._data import require_one_frame, succession_of
+from analytic._fitting import DEFAULT_B, DEFAULT_C, DEFAULT_LAW, problem_for
+from analytic._life_tables import CountedBirths
 from simlongevity._files import stamp
-from simlongevity._forecast import forecast_targets
-from simlongevity._report import require_free, write_folder
+from simlongevity._forecast import forecast_targets, tested_reach
+from simlongevity._posterior import lifetimes_of
+from simlongevity._reading import population_for
+from simlongevity._report import (
+    Answer,
+    Section,
+    paragraphs_of,
+    require_room,
+    run_steps,
+    tables_of,
+    write_report,
+)
 from simlongevity._runtime import Pool, choose_seed
-from simlongevity._study.answers import Answer, answers, beside, scope
-from simlongevity._study.figures import ON_A_PHONE, Gallery
-from simlongevity._study.findings import evidence
+from simlongevity._study.answers import answers, beside, first_three, headline, scope
 from simlongevity._study.options import Options
-from simlongevity._study.page import report_page
 from simlongevity._study.parts import Parts
-from simlongevity._study.work import Work
+from simlongevity._study.sections import SECTIONS
+from simlongevity._study.wording import Wording
 
 if TYPE_CHECKING:
     import pandas as pd
 
-REPORT = "report.html"
 FEWEST_REPLICATES = 100
 
 _WIDTH = 100  # characters
+_HEADLINE, _OF_THE_TAIL = ("posterior", "forecast"), ("hazard", "limit")
 
 
 class Study(Parts, Tabular):
-    """A study of a list of holders or of a register. `study` makes one.
+    """A study of a list of holders, of a register or of lifetimes. `study` makes one.
 
     A part that could not be made is None, and `missing` gives the reason under its name.
 
     Attributes:
-        data: The history or the register.
+        data: What was studied. Lifetimes have only `tails`.
         posterior, forecast, sensitivity: The wandering model's posterior given the data, its
             forecast, and that forecast under other assumptions.
+        free_walk, futures, far_future: With counted cohorts, the forecast without them; a few
+            simulated futures; and with other lifetimes too, 2100 under each shape of the hazard.
+        backtest: The past forecasts of the wandering model and, for a list, of each law.
         tails, numbers_alive: For a register, the fits of its tail, and the forecast of the number
             of people above some ages.
         history: The succession: the data, or as much of it as a register can vouch for. The
             parts below are made from it.
-        backtest: The past forecasts of the wandering model and of each law.
         fit, bootstrap, goodness_of_fit, fit_forecast: The paper's model, with the chosen law. A
             fit that did not converge is kept, and is also named in `missing`.
         runs, validation: Simulated histories of that fit, and their checks against the formulas.
@@ -67,7 +81,7 @@ class Study(Parts, Tabular):
 
     def __str__(self) -> str:
         blocks = [textwrap.fill(self.title(), _WIDTH)]
-        for question, short, text in self.answers:
+        for question, short, text in self._in_order:
             lines = textwrap.fill(text, _WIDTH, initial_indent="  ", subsequent_indent="  ")
             blocks.append(f"{question}  {short}.\n{lines}")
         blocks.append(textwrap.fill(beside(self), _WIDTH))
@@ -75,7 +89,7 @@ class Study(Parts, Tabular):
 
     def _repr_html_(self) -> str:
         blocks = [f"<p>{escape(self.title())}</p>"]
-        for question, short, text in (map(escape, answer) for answer in self.answers):
+        for question, short, text in (map(escape, answer) for answer in self._in_order):
             blocks.append(f"<p>{question} <strong>{short}.</strong><br>{text}</p>")
         blocks.append(f"<p>{escape(beside(self))}</p>")
         blocks += [f"<p><strong>Warning.</strong> {escape(text)}</p>" for text in self.warnings]
@@ -84,13 +98,31 @@ class Study(Parts, Tabular):
 
     @cached_property
     def answers(self) -> list[Answer]:
-        """The report's first screen: for each question, a short answer and some sentences."""
+        """For each question, a short answer and some sentences."""
+        return list(self._answers.values())
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table, by the name of its file."""
+        return tables_of(self._sections)
+
+    @cached_property
+    def _answers(self) -> dict[str, Answer]:
         return answers(self)
+
+    @property
+    def _in_order(self) -> list[Answer]:
+        """The answers of the first screen, and then the others."""
+        return list(dict.fromkeys([*first_three(self._answers), *self.answers]))
+
+    @cached_property
+    def _sections(self) -> list[Section[Parts]]:
+        return [section(self) for section in SECTIONS]
 
     @cached_property
     def evidence(self) -> dict[str, str]:
-        """A paragraph on each of forecast, trust, tail, fit, diagnostics and validation."""
-        return evidence(self)
+        """A paragraph from each section, such as forecast, trust, tail, fit and validation."""
+        return paragraphs_of(self._sections)
 
     @cached_property
     def findings(self) -> list[str]:
@@ -114,21 +146,40 @@ class Study(Parts, Tabular):
     def to_dict(self) -> dict[str, Any]:
         """Return the contents of results.json, with some tables as data frames."""
         said = {"findings": self.findings, "answers": [each._asdict() for each in self.answers]}
-        return said | {"warnings": self.warnings} | super().to_dict()
+        results = {key: value for each in self._sections for key, value in each.results().items()}
+        return said | {"warnings": self.warnings, "missing": self.missing} | results
 
     def save(self, folder: str | PathLike[str]) -> Path:
         """Write report.html, results.json, every table and every figure. Returns the report's path.
 
         Only the files of an earlier study are replaced, and only if nobody has edited them.
         """
-        require_free(Path(folder), REPORT)
+        require_room(Path(folder), SECTIONS)
         with Pool(self.options.n_jobs) as pool:
-            _write(self, pool, Path(folder))
-        return Path(folder) / REPORT
+            return self._write(pool, Path(folder))
+
+    def _write(self, pool: Pool, folder: Path) -> Path:
+        def results() -> dict[str, Any]:
+            return stamp("results") | {"command": "study"} | self.to_dict()
+
+        of_the_fit = {str(warning) for warning in self.fit.warnings} if self.fit else set()
+        shown = first_three(self._answers)
+        others = {topic: each for topic, each in self._answers.items() if each not in shown}
+        first = {
+            "answers": shown,
+            "further": {
+                "tail": [each for topic, each in others.items() if topic in _OF_THE_TAIL],
+                "forecast": [each for topic, each in others.items() if topic not in _OF_THE_TAIL],
+            },
+            "beside": beside(self),
+            "warnings": [text for text in self.warnings if text not in of_the_fit],
+        }
+        context = {"study": self, "say": Wording(self)} | first
+        return write_report(folder, self._sections, results, pool, __package__, **context)
 
 
 def study(
-    data: History | Register,
+    data: History | Register | Lifetimes,
     seed: int | None = 1,
     *,
     years: ArrayLike | None = None,
@@ -148,11 +199,15 @@ def study(
     out: str | PathLike[str] | None = None,
     command_line: str | None = None,
     cautions: Sequence[str] | None = None,
+    population: CountedBirths | str | None = None,
+    tail_data: Sequence[Register | Lifetimes] | None = None,
+    announce: Callable[[list[Answer]], None] | None = None,
 ) -> Study:
     """Forecast from a list or a register, test the forecast, and fit and check the paper's model.
 
     Args:
-        data: What `read_history` or `read_register` returns.
+        data: What `read_history`, `read_register` or `read_lifetimes` returns. Lifetimes give no
+            forecast, and only their tail is studied.
         seed: The same seed gives the same study, for any `n_jobs`. None takes a fresh one.
         years, age, confidence: As in `forecast`.
         n: The number of runs of the paper's model to simulate and validate.
@@ -165,6 +220,11 @@ def study(
             the work.
         command_line: What the report shows as the way to make it again.
         cautions: Sentences that the report shows as warnings. By default those of the reader.
+        population: Counted cohorts, as in `posterior`, or a region of `aged_90`. The bundled list
+            has the high-income countries' unless this is "none". Without any, no answer looks
+            further ahead than backtests do.
+        tail_data: As in `posterior`.
+        announce: Is given the forecast's answers as soon as there are any, before all checks.
 
     Raises:
         InputError: An argument is bad, or the data are too few for every model.
@@ -179,28 +239,69 @@ def study(
         ['backtest']
     """
     if out is not None:
-        require_free(Path(out), REPORT)
-    targets = forecast_targets(data, years, age, confidence)
-    population = {"b": b, "kind": kind, "entry_age": entry_age, "min_lifespan": min_lifespan}
+        require_room(Path(out), SECTIONS)
+    shared = {"b": b, "kind": kind, "entry_age": entry_age, "min_lifespan": min_lifespan}
+    fitted = {
+        "law": {"law": law, "c": c, "fixed": fixed},
+        "population": shared | {"births": births},
+    }
     options = Options(
         seed=choose_seed(seed),
         n=whole("n", n, at_least=1),
         n_boot=whole("n_boot", n_boot, at_least=FEWEST_REPLICATES),
         n_jobs=n_jobs,
-        law={"law": law, "c": c, "fixed": fixed},
-        population=population | {"births": births},
-        **targets._asdict(),
+        **fitted,
+        **_questions(data, years, age, confidence, population, tail_data),
     )
     if cautions is None:
         cautions = data.source.warnings if data.source else ()
     found = Study(data, options, command_line, list(cautions))
     with Pool(n_jobs) as pool:
         with warnings.catch_warnings(record=True, action="always", category=DataWarning) as caught:
-            Work(found, pool).run()
+            _work(found, pool, announce)
         _pass_on(found, caught)
         if out is not None:
-            _write(found, pool, Path(out))
+            found.save(out)
     return found
+
+
+def _questions(
+    data: Any, years: Any, age: float | None, confidence: float, population: Any, tail_data: Any
+) -> dict[str, Any]:
+    """Return the options that say what is forecast, and from what."""
+    if isinstance(data, Lifetimes):
+        if any(given is not None for given in (years, age, population, tail_data)):
+            raise InputError(
+                "lifetimes do not say how many reached their ages when, so they give no forecast, "
+                "and have no use for years, age, population or tail_data"
+            )
+        level = number("confidence", confidence, above=0, below=1)
+        return {"years": np.array([]), "age": math.nan, "confidence": level}
+    targets = forecast_targets(data, years, age, confidence)._asdict()
+    require_one_frame(data)
+    cohorts = population_for(data, population)
+    reach = tested_reach(data) if cohorts is None and years is None else math.inf
+    further = lifetimes_of(() if tail_data is None else tail_data)
+    return targets | {"cohorts": cohorts, "tail_data": further, "reach": reach}
+
+
+def _work(found: Study, pool: Pool, announce: Callable[[list[Answer]], None] | None) -> None:
+    steps = [step for section in SECTIONS for step in section(found).steps()]
+    if found.is_dated:  # A bad argument is no lack of data: it raises.
+        history = succession_of(found.data) if found.is_register else found.data
+        problem_for(history, **found.options.law, **found.options.population)
+    run_steps([step for step in steps if step.name in _HEADLINE], found, pool)
+    if announce is not None and found.forecast is not None:
+        announce(headline(found))
+    run_steps([step for step in steps if step.name not in _HEADLINE], found, pool)
+    vars(found).pop("converged_fit", None)
+    if reason := found.missing.pop("converged_fit", None):
+        found.missing["fit"] = reason
+    found.missing.pop("futures", None)
+    if found.posterior is None and found.tails is None and not (found.fit and found.fit.converged):
+        reasons = [found.missing.get(name) for name in ("fit", "posterior", "tails")]
+        said = "; ".join(dict.fromkeys(filter(None, reasons)))
+        raise InputError(f"there is nothing to study: {said}")
 
 
 def _pass_on(found: Study, caught: list[warnings.WarningMessage]) -> None:
@@ -214,12 +315,3 @@ def _pass_on(found: Study, caught: list[warnings.WarningMessage]) -> None:
         for warning in () if part is None else part.warnings:
             warnings.warn(f"The {model} model: {warning}", type(warning), stacklevel=3)
             found.warnings.append(str(warning))
-
-
-def _write(found: Study, pool: Pool, folder: Path) -> None:
-    gallery = Gallery(found, pool)  # the workers draw while the tables and sentences are made
-    results = stamp("results") | {"command": "study"} | found.to_dict()
-    pictures, undrawn = gallery.finish()
-    page = report_page(found, found.answers, found.evidence, pictures, undrawn)
-    files = {name: each.files for name, each in pictures.items() if name != ON_A_PHONE}
-    write_folder(folder, results, found.tables, files, {REPORT: page})

@@ -1,13 +1,14 @@
-"""What a register says of mortality at the highest ages, with no model of its trend."""
+"""What lifetimes say of mortality at the highest ages, with no model of its trend."""
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from analytic import InputError, Register
-from analytic._tails import TailFit, TailGroups, TailLaws
-from simlongevity._study.options import LEVEL
+from analytic import InputError, Lifetimes, Register
+from analytic._data import country_column
+from analytic._tails import Plateau, TailFit, TailGroups, TailLaws
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,14 +20,16 @@ class Tails:
 
     Attributes:
         lowest: The constant hazard above the register's lowest age.
-        level: The same above the lowest threshold at which no other law beats it. If there is
-            none, `levels_off` is false, and this is `lowest`.
+        level: The same above the age to which the verdict refers.
+        levels_off: Whether the verdict is that the hazard is level there.
         thresholds: The constant hazard above each threshold, with the p-value of each other law.
         laws: Every law above the threshold of `level`.
-        groups: The tests between sexes and between cohorts, above the same threshold.
+        groups: The tests between sexes, cohorts and countries, of the law that is `described`.
         untested: Why a test between groups could not be made.
         lowest_limit: The age in years below which a limit to life is rejected.
         hazards: The hazard by age, with no law assumed.
+        plateau: The verdict, from the slope's interval above each threshold.
+        plateau_without_oldest, lowest_limit_without_oldest: The same without the oldest person.
     """
 
     lowest: TailFit
@@ -38,6 +41,19 @@ class Tails:
     untested: dict[str, str]
     lowest_limit: float
     hazards: pd.DataFrame
+    plateau: Plateau
+    plateau_without_oldest: Plateau
+    lowest_limit_without_oldest: float
+
+    @property
+    def described(self) -> TailFit:
+        """The fit that the report describes: Gompertz's if the hazard changes, else a constant."""
+        return _described(self.laws, self.plateau)
+
+    @staticmethod
+    def file_name(group: str) -> str:
+        """Return a group's name as part of a file's."""
+        return re.sub(r"\W+", "_", group.lower(), flags=re.ASCII)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return the tables, by the names of their files."""
@@ -51,13 +67,20 @@ class Tails:
             "tail_laws": self.laws.to_frame(),
             "tail_estimates": pd.concat(estimates).set_index("law"),
             "tail_hazard": self.hazards,
-        } | {f"tail_by_{by}": test.to_frame() for by, test in self.groups.items()}
+            "tail_slopes": self.plateau.to_frame(),
+        } | {f"tail_by_{self.file_name(by)}": test.to_frame() for by, test in self.groups.items()}
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fits and tests as plain data."""
         return {
             "above": self.level.above,
             "levels_off": self.levels_off,
+            "verdict": self.plateau.verdict,
+            "plateau": self.plateau.to_dict(),
+            "without_oldest": {
+                "plateau": self.plateau_without_oldest.to_dict(),
+                "lowest_limit": self.lowest_limit_without_oldest,
+            },
             "fits": {law: fit.to_dict() for law, fit in self.laws.fits.items()},
             "laws": self.laws.to_dict(),
             "groups": {by: test.to_dict() for by, test in self.groups.items()},
@@ -68,32 +91,39 @@ class Tails:
         }
 
 
-def study_tails(register: Register) -> Tails:
-    """Fit the tail above a ladder of ages, and find where the hazard stops changing."""
-    lowest = TailFit(register, "exponential")
+def study_tails(data: Register | Lifetimes) -> Tails:
+    """Fit the tail above a ladder of ages, and judge by its slope whether the hazard is level."""
+    lowest = TailFit(data, "exponential")
     if not lowest.converged:
         raise InputError(lowest.message)
-    thresholds = lowest.stability()
-    tests = [TailFit(register.above(age), "exponential").test_laws() for age in thresholds.index]
+    plateau, thresholds = lowest.plateau(), lowest.stability()
+    tests = [lowest.refit(age).test_laws() for age in thresholds.index]
     for law in tests[0].p_values:
         thresholds[f"p_{law}"] = [test.p_values[law] for test in tests]
-    constant = [test for test in tests if all(p >= LEVEL for p in test.p_values.values())]
-    laws = constant[0] if constant else tests[0]
-    level = laws.fits["exponential"]
-    groups, untested = {}, {}
-    for by in ("sex", "cohort"):
+    level = lowest.refit(plateau.above)
+    laws, groups, untested = level.test_laws(), {}, {}
+    for by in filter(None, ("sex", "cohort", country_column(lowest.data.groups))):
         try:
-            groups[by] = level.test_groups(by)
+            groups[by] = _described(laws, plateau).test_groups(by)
         except InputError as error:
             untested[by] = str(error)
+    fewer = lowest.without_oldest()
     return Tails(
         lowest=lowest,
         level=level,
-        levels_off=bool(constant),
+        levels_off=plateau.verdict == "level",
         thresholds=thresholds,
         laws=laws,
         groups=groups,
         untested=untested,
-        lowest_limit=laws.fits["pareto"].lowest_limit(),
+        lowest_limit=level.lowest_limit(),
         hazards=lowest.hazard_by_age(),
+        plateau=plateau,
+        plateau_without_oldest=fewer.plateau(plateau.to_frame().index),
+        lowest_limit_without_oldest=fewer.refit(plateau.above).lowest_limit(),
     )
+
+
+def _described(laws: TailLaws, plateau: Plateau) -> TailFit:
+    changes = plateau.verdict in ("rises", "falls") and laws.fits["gompertz"].converged
+    return laws.fits["gompertz" if changes else "exponential"]

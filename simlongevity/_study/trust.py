@@ -14,7 +14,7 @@ from simlongevity._forecast import Forecast
 from simlongevity._posterior import WANDERING
 from simlongevity._reading import titleholders
 from simlongevity._report import Unit, listed
-from simlongevity._study.parts import Parts
+from simlongevity._study.parts import COHORTS, Parts
 from simlongevity._study.phrases import (
     A_DAY,
     at,
@@ -44,14 +44,11 @@ class Record(Enum):
 
 
 def bands_of(parts: Parts, forecast: Forecast) -> pd.DataFrame | None:
-    """Return the backtest of a forecast's model, a row for each band of years ahead.
-
-    The backtest is of the succession, so it does not test a forecast from a register.
-    """
-    if parts.backtest is None or isinstance(forecast.data, Register):
+    """Return the backtest of a forecast's model, a row for each band of years ahead."""
+    if parts.backtest is None:
         return None
-    name = WANDERING if forecast.bootstrap is None else forecast.bootstrap.result.law
-    table = parts.tables["backtest_by_horizon"]
+    name = parts.model_name if forecast.bootstrap is None else forecast.bootstrap.result.law
+    table = parts.by_horizon
     bands = table[table["model"] == name]
     return bands if len(bands) else None
 
@@ -68,6 +65,27 @@ def record_of(bands: pd.DataFrame | None) -> Record:
 def reach_of(bands: pd.DataFrame) -> float:
     """Return how many years ahead the backtest has forecasts enough to judge by; 0 for none."""
     return float(max(bands["to"][bands["independent"] >= _FEWEST_TRIALS], default=0))
+
+
+def deaths_record(parts: Parts) -> tuple[Record, str] | None:
+    """Judge how the leading model foresaw a register's numbers of deaths, and say it."""
+    if parts.backtest is None or parts.backtest.counts is None:
+        return None
+    rows = parts.backtest.counts.dropna(subset="log_score")
+    rows = rows[rows["model"] == parts.model_name]
+    if rows.empty:
+        return None
+    origins, ahead = rows["origin"].nunique(), rows["t"].sub(rows["origin"]).max()
+    ahead += parts.backtest.resolution
+    share, confidence = rows["covered"].mean(), parts.backtest.confidence
+    # The forecasts from one date rise and fall together, so each date is about two trials.
+    error = np.sqrt(confidence * (1 - confidence) / (2 * origins))
+    record = Record.HELD if 2 * origins >= _FEWEST_TRIALS else Record.UNTESTED
+    return (
+        Record.TOO_NARROW if share < confidence - 1.645 * error else record,
+        f"From {counted(origins, 'past date')}, its {level(confidence)} intervals held "
+        f"{share:.0%} of the register's later numbers of deaths, up to {span(ahead, ahead)} ahead.",
+    )
 
 
 def is_the_worlds(data: History | Register) -> bool:
@@ -116,15 +134,18 @@ def range_of_dates(sensitivity: Sensitivity, end: float) -> tuple[str, str]:
     return earliest, latest
 
 
-def other_assumptions(sensitivity: Sensitivity, end: float, unit: Unit) -> str:
+def other_assumptions(sensitivity: Sensitivity, end: float, unit: Unit, reach: float) -> str:
     """Give the range of the two medians over the variants that could be sampled."""
     ages = sensitivity.table["median"]
     earliest, latest = range_of_dates(sensitivity, end)
-    return (
-        f"Other assumptions move the date of even odds between {earliest} and {latest}, and the "
-        f"oldest age {at(sensitivity.year, end)} between {unit.number(ages.min())} and "
-        f"{unit.number(ages.max())}."
+    oldest = (
+        f"the oldest age {at(sensitivity.year, end)} between {unit.number(ages.min())} and "
+        f"{unit.number(ages.max())}"
     )
+    if earliest == latest or sensitivity.table["date_median"].min() > reach:
+        return f"Other assumptions put {oldest}."
+    dates = f"from {earliest} on" if latest == "never" else f"between {earliest} and {latest}"
+    return f"Other assumptions put the date of even odds {dates}, and {oldest}."
 
 
 def backtest_findings(parts: Parts) -> Iterator[str]:
@@ -132,17 +153,21 @@ def backtest_findings(parts: Parts) -> Iterator[str]:
     if parts.backtest is None:
         yield f"No backtest was made: {parts.missing['backtest']}."
         return
-    scores = parts.tables["backtest"].dropna(subset="log_score")
+    scores = parts.backtest.to_frame().dropna(subset="log_score")
+    if deaths := deaths_record(parts):
+        yield deaths[1]
+    if scores.empty and deaths:
+        return
     if scores.empty:
         yield "In the backtest no model could make a forecast."
         return
     best, *others = scores.index
     past = parts.backtest.forecasts
     origins, ahead = counted(past["origin"].nunique(), "past date"), past["ahead"].max()
-    table = parts.tables["backtest_by_horizon"]
+    table = parts.by_horizon
     doubt = "" if reach_of(table[table["model"] == best]) else ", but on too few forecasts to tell"
     yield (
-        f"In a backtest of the succession from {origins}, {_named(best)} forecast best up to "
+        f"In a backtest of the oldest age from {origins}, {_named(best)} forecast best up to "
         f"{span(ahead, ahead)} ahead{doubt}."
     )
     # A model that failed at more dates is scored on other forecasts, so its score is no rival.
@@ -150,16 +175,21 @@ def backtest_findings(parts: Parts) -> Iterator[str]:
     rivals = [name for name in others if behind["failed_fits"][name] == 0]
     if close := [_named(name) for name in rivals if behind["log_score"][name] < _CLOSE_SCORES]:
         yield sentence(f"{listed(close)} did about as well")
-    for name in [WANDERING, *([parts.fit.law] if parts.fit and parts.fit_makes_sense else [])]:
+    law = [parts.fit.law] if parts.fit and parts.fit_makes_sense and not parts.is_register else []
+    for name in [parts.model_name, *law]:
         bands = table[table["model"] == name]
         if len(bands):
             yield _held(name, bands, parts.backtest.confidence)
-        if failed := parts.tables["backtest"]["failed_fits"][name]:
+        if failed := parts.backtest.to_frame()["failed_fits"][name]:
             yield sentence(f"{_named(name)} could make no forecast from {failed} of the dates")
 
 
 def _named(model: str) -> str:
-    kinds = {WANDERING: "the wandering model", LINEAR_TREND: "a linear trend"}
+    kinds = {
+        WANDERING: "the wandering model",
+        COHORTS: "the model with counted cohorts",
+        LINEAR_TREND: "a linear trend",
+    }
     return kinds.get(model, f"the {model} law")
 
 

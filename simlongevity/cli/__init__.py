@@ -13,6 +13,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 
 import simlongevity as sl
+from simlongevity import _interrupts
 from simlongevity._files import DestinationError, is_unfinished
 from simlongevity._simulation import TooManyRunsError
 from simlongevity.cli._parser import build_parser
@@ -45,6 +46,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = Namespace(command_line=shlex.join(["simlongevity", *words]), **_ABSENT)
     try:
         try:
+            _interrupts.restore()
             build_parser().parse_args(words, args)
             return 0 if _run(args) else 1
         finally:

@@ -5,6 +5,7 @@ None changes Matplotlib's settings.
 
 from simlongevity._drawing import save
 from simlongevity.plots._forecast import backtest, coverage, forecast, numbers_alive, record_time
+from simlongevity.plots._futures import cohorts, futures
 from simlongevity.plots._inference import profile, residual_qq, residual_series
 from simlongevity.plots._process import (
     lexis,
@@ -17,8 +18,10 @@ from simlongevity.plots._register import tail_forest, tail_hazard, tail_qq, tail
 
 __all__ = [
     "backtest",
+    "cohorts",
     "coverage",
     "forecast",
+    "futures",
     "lexis",
     "numbers_alive",
     "oldest_age_density",

@@ -1,6 +1,6 @@
 """From a file of any format, or a DataFrame, to grids of cells."""
 
-from simlongevity._reading.formats.files import grids_of
+from simlongevity._reading.formats.files import files_read_once, grids_of
 from simlongevity._reading.formats.grid import (
     TEXT,
     Grid,
@@ -22,6 +22,7 @@ __all__ = [
     "cell_text",
     "column_letters",
     "columns_of",
+    "files_read_once",
     "filled",
     "flags",
     "grids_of",

@@ -8,6 +8,9 @@ import os
 import re
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +30,7 @@ _COMPRESSED: dict[bytes, Any] = {
     rb"BZh\d1AY&SY": bz2.open,
     rb"\xfd7zXZ\0": lzma.open,
 }
+_kept: ContextVar[dict[tuple[Path, str | None], list[Grid]]] = ContextVar("grids")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
 
 
@@ -43,7 +47,20 @@ def grids_of(source: Any, encoding: str | None, tests: Tests | None = None) -> l
     large = os.path.isfile(path) and path.stat().st_size > LARGE  # noqa: PTH113
     if tests and large and (grid := streamed(path, tests, encoding)):
         return [grid]
-    return _grids(_contents(path), encoding)
+    kept = _kept.get({})
+    if (path, encoding) not in kept:
+        kept[path, encoding] = _grids(_contents(path), encoding)
+    return kept[path, encoding]
+
+
+@contextmanager
+def files_read_once() -> Iterator[None]:
+    """Keep each file's cells while the block lasts, for those who look at it in several ways."""
+    token = _kept.set({})
+    try:
+        yield
+    finally:
+        _kept.reset(token)
 
 
 def _contents(path: Path) -> bytes:

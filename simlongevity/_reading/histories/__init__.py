@@ -1,6 +1,6 @@
 """From people to the succession of the oldest among them. Nothing here needs pandas."""
 
-from simlongevity._reading.histories.bundled import titleholders
+from simlongevity._reading.histories.bundled import LABEL, titleholders
 from simlongevity._reading.histories.checks import (
     check_ages,
     check_cut_off,
@@ -24,6 +24,7 @@ from simlongevity._reading.histories.living import check_living, deaths_only, li
 from simlongevity._reading.histories.window import Window
 
 __all__ = [
+    "LABEL",
     "MIN_HANDOVERS",
     "Index",
     "People",

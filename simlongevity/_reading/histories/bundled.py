@@ -12,6 +12,7 @@ from simlongevity._reading.histories.holders import People, history_of, signed
 from simlongevity._reading.histories.window import Window
 from simlongevity._reading.log import ReadingLog
 
+LABEL = "the bundled list of titleholders"
 LAST_KNOWN_ALIVE = dt.date(2025, 8, 21)
 
 
@@ -52,7 +53,7 @@ def titleholders(
         names=lambda index: [rows[i]["name"] for i in index],
         row=lambda i: f"row {i + 2}",
     )
-    log = ReadingLog("the bundled list of titleholders", people=len(rows))
+    log = ReadingLog(LABEL, people=len(rows))
     if window.as_of is None and window.until is not None and to_year(window.until) > died[-1]:
         # The last holder is known to have lived beyond the latest death, so `until` can reach on.
         reach = min(window.until, LAST_KNOWN_ALIVE, key=to_year)

@@ -23,7 +23,7 @@ class Scope:
     lists_living: bool | None = None
     complete_only: bool = False
     population: CountedBirths | None = None
-    asked: bool = False  # whether a register is wanted, whatever the list looks like
+    wanted: str = ""  # "history" or "register", whatever a list of dated people looks like
 
     def __post_init__(self) -> None:
         if self.min_age is not None:

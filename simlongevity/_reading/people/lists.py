@@ -110,7 +110,9 @@ class Reader:
         found = self._dated(columns, layout, window, log)
         if not isinstance(found, Listing):
             return signed(found, log)
-        if not scope.asked:
+        if scope.wanted == "history":
+            return signed(history_in(found, window, self.inexact, log), log)
+        if scope.wanted != "register":
             everyone, chosen = found.people(found.readable), found.people(found.chosen)
             if window.as_of is not None or not deaths_only(everyone, chosen):
                 return signed(history_in(found, window, self.inexact, log), log)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from analytic._core import Array, number
 from analytic._life_tables import CountedBirths, LifeTable
-from simlongevity._reading.log import reading
+from simlongevity._reading.log import ReadingLog, reading
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -102,14 +102,11 @@ def read_life_table(
         >>> sl.read_life_table(pd.DataFrame({"age": [108, 109, 110], "qx": [0.5, 0.55, 1]}))
         <Period life table: ages 108 to 110; closure last>
     """
-    from simlongevity._reading.series.rates import RateOptions, life_table_in
-    from simlongevity._reading.series.sheets import Place
-
-    options = RateOptions(sex, column, measure, by, year, scale, age_basis)
+    place = {"sheet": sheet, "cells": cells, "age_column": age_column, "where": where}
+    options = {"sex": sex, "column": column, "measure": measure, "by": by, "year": year}
+    options |= {"scale": scale, "age_basis": age_basis}
     with reading(source) as log:
-        table = life_table_in(
-            source, Place(sheet, cells, age_column, where, encoding), options, log
-        )
+        table = logged_life_table(source, log, place | {"encoding": encoding}, options)
     log.warn()
     return table
 
@@ -152,13 +149,26 @@ def read_population(
         >>> print(f"{model.births.rate(2000.5):.0f}")
         1103
     """
+    place = {"sheet": sheet, "cells": cells, "age_column": age_column, "where": where}
+    options = {"sex": sex, "column": column, "when": when, "scale": scale, "kappa": kappa}
+    with reading(source) as log:
+        options["age"] = number("age", age, at_least=0)
+        births = logged_population(source, log, place | {"encoding": encoding}, options)
+    log.warn()
+    return births
+
+
+def logged_life_table(source: Any, log: ReadingLog, place: dict, options: dict) -> LifeTable:
+    """Read a life table, given the fields of `Place` and `RateOptions`, and log how."""
+    from simlongevity._reading.series.rates import RateOptions, life_table_in
+    from simlongevity._reading.series.sheets import Place
+
+    return life_table_in(source, Place(**place), RateOptions(**options), log)
+
+
+def logged_population(source: Any, log: ReadingLog, place: dict, options: dict) -> CountedBirths:
+    """Read a population, given the fields of `Place` and `PopulationOptions`, and log how."""
     from simlongevity._reading.series.population import PopulationOptions, population_in
     from simlongevity._reading.series.sheets import Place
 
-    options = PopulationOptions(age, sex, column, when, scale, kappa)
-    with reading(source) as log:
-        births = population_in(
-            source, Place(sheet, cells, age_column, where, encoding), options, log
-        )
-    log.warn()
-    return births
+    return population_in(source, Place(**place), PopulationOptions(**options), log)

@@ -8,7 +8,7 @@ import numpy as np
 
 from analytic._core import Array, InputError, number, one_of
 from analytic._life_tables import CountedBirths
-from simlongevity._reading.labels import part_of_year
+from simlongevity._reading.labels import BOTH, part_of_year
 from simlongevity._reading.log import ReadingLog, counted
 from simlongevity._reading.series.measures import PEOPLE, basis_in
 from simlongevity._reading.series.panel import Panel, panel_of
@@ -31,9 +31,9 @@ _FALLING_FROM = 70  # the age from which each single age holds fewer than the on
 
 @dataclass(frozen=True)
 class PopulationOptions:
-    """The options of `read_population`."""
+    """The options of `read_population`. With no age, the highest up to 90 that the file has."""
 
-    age: float
+    age: float | None
     sex: str | None = None
     column: str | int | None = None
     when: str | None = None
@@ -47,26 +47,26 @@ def population_in(
     """Read the counts at one age."""
     wanted = wanted_sex(options.sex)
     strips = strips_in(source, place, options.column, False, _FLAG, log)
-    strips, sex = of_sex(_of_people(strips, options.column), wanted, log)
-    panel = panel_of(strips, _FLAG, log, counts=True, scaled=options.scale not in (None, 1))
-    panel = _with_open_group_marked(panel, options.age, log)
+    panel, sex = _of_sex(_of_people(strips, options.column), wanted, options.scale, log)
+    panel = _with_open_group_marked(panel, options.age or 0, log)
+    age = _usual_age(panel) if options.age is None else options.age
     first = panel.strips[0]
     years, last_years = panel.years.T
     if np.isnan(years[0]):
         raise InputError("a population needs the years of its counts, in a column 'year'")
     if (last_years > years).any():
         raise InputError("the counts are for groups of years; give them for single years")
-    row, width = _row_of(panel, number("age", options.age, at_least=0))
+    row, width = _row_of(panel, age)
     scale = None if options.scale is None else number("scale", options.scale, above=0)
     said = " ".join(first.labels[:-1])
     counts = in_people(panel.values[row], scale, said, "--population-scale", log)
     kept = counts > 0
     if not kept.any():
-        raise InputError(f"no year has anybody aged {options.age:g}")
+        raise InputError(f"no year has anybody aged {age:g}")
     if not kept.all():
         log.warnings.append(
             f"Left out {counted((~kept).sum(), 'year')} with no count, or nobody, at age "
-            f"{options.age:g}, the first being {years[~kept][0]:g}. The years around them stand in."
+            f"{age:g}, the first being {years[~kept][0]:g}. The years around them stand in."
         )
     if basis_in(said) == "reached":
         log.warnings.append(
@@ -78,15 +78,39 @@ def population_in(
     decline = None if decline is None else decline[kept]
     if len(dates) == 1:
         log.warnings.append(
-            f"Only {years[kept][0]:g} has a count at age {options.age:g}, so it stands for every "
+            f"Only {years[kept][0]:g} has a count at age {age:g}, so it stands for every "
             "year, changed by kappa= (--population-growth) if that is given."
         )
         dates, counts = dates + np.arange(2), counts * np.exp((options.kappa or 0) * np.arange(2))
         decline = None if decline is None else decline.repeat(2)
     shrinks = None if decline is None else tuple(decline)
-    return CountedBirths(
-        tuple(dates), tuple(counts), options.age, width, shrinks, options.kappa, sex
-    )
+    return CountedBirths(tuple(dates), tuple(counts), age, width, shrinks, options.kappa, sex)
+
+
+def _usual_age(panel: Panel) -> float:
+    starts = panel.ages[np.isfinite(panel.ages[:, 1]) & (panel.ages[:, 0] <= 90), 0]
+    if not len(starts):
+        raise InputError("no column holds ages up to 90")
+    return float(starts[-1])
+
+
+def _of_sex(
+    strips: list[Strip], wanted: str, scale: float | None, log: ReadingLog
+) -> tuple[Panel, str]:
+    """Return one sex's counts. Where a file lacks those of both, women and men are added."""
+
+    def panel(some: list[Strip]) -> Panel:
+        return panel_of(some, _FLAG, log, counts=True, scaled=scale not in (None, 1))
+
+    if wanted in ("", BOTH) and {strip.sex for strip in strips} == {"F", "M"}:
+        women, men = (panel(of_sex(strips, sex, log)[0]) for sex in "FM")
+        if np.array_equal(women.ages, men.ages, True) and np.array_equal(
+            women.years, men.years, True
+        ):
+            log.notes.append("Women and men were added.")
+            return replace(women, values=women.values + men.values), BOTH
+    chosen, sex = of_sex(strips, wanted, log)
+    return panel(chosen), sex
 
 
 def _of_people(strips: list[Strip], column: str | int | None) -> list[Strip]:

@@ -6,7 +6,7 @@ from typing import Any
 from analytic._core import InputError
 from analytic._life_tables import SEXES
 from simlongevity._reading.labels import BOTH, age_span, sex_in_cell
-from simlongevity._reading.log import ReadingLog, listed, option, quoted
+from simlongevity._reading.log import ReadingLog, SexNotFoundError, listed, option, quoted
 from simlongevity._reading.series.measures import quantity_in
 from simlongevity._reading.series.sheets import Place, rectangles_in
 from simlongevity._reading.series.strips import Strip, strips_of
@@ -88,10 +88,6 @@ def wanted_sex(sex: str | None) -> str:
     if sex is not None and not (isinstance(sex, str) and sex_in_cell(sex)):
         raise InputError(f"sex must be 'F', 'M' or 'both', or a word such as 'women', not {sex!r}")
     return sex_in_cell(sex or "")
-
-
-class SexNotFoundError(InputError):
-    """A file has numbers by sex, but not for the one that is wanted."""
 
 
 def of_sex(strips: list[Strip], wanted: str, log: ReadingLog) -> tuple[list[Strip], str]:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from analytic._core import InputError
-from simlongevity._reading.log import option
 from simlongevity._reading.tables.columns import Wanted
 from simlongevity._reading.tables.table import Table
 from simlongevity._reading.words import plain
@@ -60,7 +59,7 @@ def age_columns(
         if role not in roles and len(best) > 1:
             raise InputError(
                 f"the columns {table.listing(best)} could each hold the {role}; choose one, by "
-                f"its number, with {option(role)}"
+                f"its number, with {role}= (--{role}-column)"
             )
         if best:
             roles.setdefault(role, best[0])

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 import simlongevity as sl
 from analytic._fitting import DEFAULT_B, DEFAULT_C, DEFAULT_LAW
@@ -13,14 +14,14 @@ from simlongevity.cli._shared import (
     Parser,
     add,
     count,
+    data_from,
     emit,
     fit_options,
-    history_from,
     law_from,
+    lifetimes_options,
     list_options,
     note,
     population_from,
-    register_from,
     table,
     work_options,
 )
@@ -41,12 +42,13 @@ def _add_options(parser: Parser) -> None:
     add(
         parser,
         "--tail",
-        "fit only the tail of a register, above this age; it needs no births",
+        "fit only the tail above this age, which needs no births (lifetimes: their lowest age)",
         type=float,
         metavar="AGE",
     )
     add(parser, "--tail-law", "the law of that tail", choices=TAIL_LAWS, default="exponential")
     list_options(parser)
+    lifetimes_options(parser)
     fit_options(parser)
     work_options(parser)
 
@@ -55,12 +57,12 @@ def _run(args: Namespace) -> bool:
     """Fit a list, or a register if one of its options is given. Returns whether it converged."""
     from simlongevity._report import bootstrap_data, fit_data
 
-    if args.tail is not None:
-        return _run_tail(args)
     if args.save:
         require_model_destination(args.save)
-    is_register = (args.min_age, args.start, args.end) != (None, None, None)
-    observed = register_from(args) if is_register else history_from(args)
+    observed = data_from(args, "history" if args.tail is None else "register")
+    if args.tail is not None or isinstance(observed, sl.Lifetimes):
+        return _run_tail(args, observed)
+    is_register = observed.design.min_age is not None
     result = sl.fit(observed, **population_from(args), **law_from(args), optimizer=args.optimizer)
     data, parts = fit_data(result), [f"{result.title()}\n{table(result.to_frame())}"]
     if result.converged:
@@ -82,12 +84,11 @@ def _run(args: Namespace) -> bool:
     return result.converged
 
 
-def _run_tail(args: Namespace) -> bool:
-    """Fit the tail of a register, and test its law against the others."""
+def _run_tail(args: Namespace, data: sl.Register | sl.Lifetimes) -> bool:
+    """Fit a tail, test its law against the others, and say whether the hazard levels off."""
     for_a_model = {
         "--save": args.save is not None,
         "--profile": args.profile is not None,
-        "--n-boot": args.n_boot is not None,
         "--fix": args.fix is not None,
         "--law": args.law != DEFAULT_LAW,
         "--b": args.b is not DEFAULT_B,
@@ -97,9 +98,15 @@ def _run_tail(args: Namespace) -> bool:
     for option, given in for_a_model.items():
         if given:
             raise sl.InputError(f"--tail fits no whole model, so it has no use for {option}")
-    tail = sl.fit_tail(register_from(args), above=args.tail, law=args.tail_law)
-    test = tail.test_laws()
-    emit(args, {"tail": tail.to_dict(), "tail_laws": test.to_dict()}, [str(tail), str(test)])
+    tail = sl.fit_tail(data, above=args.tail, law=args.tail_law)
+    parts: dict[str, Any] = {"tail": tail, "tail_laws": tail.test_laws()}
+    if tail.converged:
+        parts |= {"plateau": tail.plateau(), "without_oldest": tail.without_oldest()}
+        if args.n_boot is not None:
+            parts["bootstrap"] = sl.bootstrap(tail, args.n_boot, args.seed, args.n_jobs)
+    headings = {"without_oldest": "Without the oldest person. "}
+    texts = [f"{headings.get(name, '')}{part}" for name, part in parts.items()]
+    emit(args, {name: part.to_dict() for name, part in parts.items()}, texts)
     return tail.converged
 
 
@@ -109,5 +116,5 @@ FIT = Command(
     "--law bend --fix knot=1880 --save model.json",
     _add_options,
     _run,
-    operand="[FILE]",
+    operand="[FILE ...]",
 )

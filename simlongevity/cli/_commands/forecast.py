@@ -12,15 +12,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import simlongevity as sl
 from analytic._fitting import fit_quietly
 from simlongevity._files import describe_model
-from simlongevity._forecast import age_text, forecast_targets
+from simlongevity._forecast import age_text, forecast_targets, tested_reach
 from simlongevity._posterior import posterior_quietly
+from simlongevity._reading import population_for
 from simlongevity.cli._shared import (
     AGE,
     YEAR,
     Command,
     Parser,
     add,
-    data_from,
+    cohort_options,
+    cohorts_from,
+    dated_data_from,
     emit,
     fit_options,
     forecast_options,
@@ -29,6 +32,7 @@ from simlongevity.cli._shared import (
     population_from,
     replicates_option,
     table,
+    tail_data_from,
     work_options,
 )
 
@@ -64,32 +68,47 @@ def _add_options(parser: Parser) -> None:
     add(parser, "--above", "count the living and the deaths from", AGE, metavar="AGE", **several)
     add(parser, "--onset", "the wandering model's lowest age", AGE, type=float, metavar="AGE")
     list_options(parser)
+    cohort_options(parser)
     fit_options(parser)
     work_options(parser)
 
 
 def _run(args: Namespace) -> bool:
     """Forecast from the posterior of the wandering model, and from a fitted law beside it."""
-    data = data_from(args)
+    given = cohorts_from(args)
+    data = dated_data_from(args, given)
+    informed = {"population": population_for(data, given), "tail_data": tail_data_from(args)}
+    free = None
     targets = forecast_targets(data, args.years, args.age, args.confidence)
     if args.model:
-        if args.onset is not None:
-            raise sl.InputError("--onset is for the wandering model, which --model replaces")
-        given = sl.load_model(args.model)
-        law = _Attempt("given model", sl.forecast(given, history=data, **targets._asdict()))
+        for name in ("onset", "population", "tail_data"):
+            if getattr(args, name) is not None:
+                flag = f"--{name.replace('_', '-')}"
+                raise sl.InputError(f"{flag} is for the wandering model, which --model replaces")
+        model = sl.load_model(args.model)
+        law = _Attempt("given model", sl.forecast(model, history=data, **targets._asdict()))
         posterior, wandering = None, _Attempt("wandering model", None, "a model was given")
     else:
         law = _from_fit(data, args)
-        posterior, wandering = _from_posterior(data, args)
+        posterior, wandering = _from_posterior(data, args, informed)
+        if informed["population"] is not None:
+            free = _from_posterior(data, args, informed | {"population": None})[1]._replace(
+                name="free walk, without them"
+            )
     if wandering.forecast is None and law.forecast is None:
         raise sl.InputError(
             f"no forecast can be made. The {wandering.name}: {wandering.message}. "
             f"The {law.name}: {law.message}"
         )
     if args.json:
-        emit(args, _data(data, law, wandering, posterior, args), [])
+        beside = {"free_walk": free and free.forecast and _tables(free, args)}
+        emit(args, _data(data, law, wandering, posterior, args) | beside, [])
     else:
-        emit(args, {}, _paragraphs([law] if args.model else [wandering, law], args))
+        emit(
+            args,
+            {},
+            _paragraphs([law] if args.model else [wandering, *filter(None, [free]), law], args),
+        )
     return True
 
 
@@ -115,17 +134,25 @@ def _from_fit(data: sl.History | sl.Register, args: Namespace) -> _Attempt:
 
 
 def _from_posterior(
-    data: sl.History | sl.Register, args: Namespace
+    data: sl.History | sl.Register, args: Namespace, informed: dict[str, Any]
 ) -> tuple[sl.Posterior | None, _Attempt]:
     name, options = "wandering model", {"onset": args.onset, "min_lifespan": args.min_lifespan}
+    counted = informed["population"] is not None
+    name += " with counted cohorts" if counted else ""
     try:
-        posterior = posterior_quietly(data, seed=args.seed, **options)
+        posterior = posterior_quietly(data, seed=args.seed, **options, **informed)
         forecast = sl.forecast(posterior, args.years, args.age, confidence=args.confidence)
     except sl.InputError as error:
-        if args.onset is not None:
+        if args.onset is not None or args.population or args.tail_data:
             raise
         return None, _Attempt(name, None, str(error).rstrip("."))
-    return posterior, _Attempt(name, forecast, cautions=posterior.cautions)
+    cautions, reach = posterior.cautions, tested_reach(data)
+    if not counted and forecast.years[-1] > reach:
+        cautions += (
+            f"No backtest reaches beyond {reach:.6g}, and nothing holds the number of very old "
+            "people down. --population gives the cohorts' counts.",
+        )
+    return posterior, _Attempt(name, forecast, cautions=cautions)
 
 
 def _data(
@@ -182,8 +209,12 @@ def _paragraphs(attempts: list[_Attempt], args: Namespace) -> Iterator[str]:
     ages = lead.by_year[["year", *_ENDS, "p_above"]]
     heading = f"The oldest age by the {name}, with {lead.title().splitlines()[1]}"
     for other_name, other in others:
-        ages = ages.join(other.by_year[[*_ENDS, "p_above"]].add_prefix("law_"))
-        heading += f"\nThe columns that begin with law_ are the {other_name}'s"
+        if other.posterior is None:
+            ages = ages.join(other.by_year[[*_ENDS, "p_above"]].add_prefix("law_"))
+            heading += f"\nThe columns that begin with law_ are the {other_name}'s"
+        else:
+            ages = ages.join(other.by_year[_ENDS].add_prefix("free_"))
+            heading += "\nThe columns that begin with free_ are the free walk's"
     lowest = lead.model.safe_age
     if lowest and (ages["low"] <= lowest).any():
         heading += (

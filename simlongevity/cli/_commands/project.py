@@ -7,25 +7,31 @@ from pathlib import Path
 from typing import Any
 
 import simlongevity as sl
-from simlongevity._report import require_free
+from analytic._life_tables import AGE_BASES
+from simlongevity._projection import SECTIONS
+from simlongevity._reading import SexNotFoundError, logged_life_table, reading, reading_once
+from simlongevity._report import require_room
 from simlongevity._runtime import Pool
 from simlongevity.cli._shared import (
     AGE,
     FINITE,
     JOBS,
     LEVEL,
+    USUAL_AGE,
     YEAR,
     Command,
     Parser,
     add,
     births_from,
     births_options,
-    data_from,
+    dated_data_from,
     emit,
     list_options,
     note,
     out_folder,
-    pair,
+    population_options,
+    read_population_of,
+    where_option,
 )
 
 _BUNDLED = "world"
@@ -34,17 +40,6 @@ _LIST_OPTIONS = (
     *("since", "until", "as_of", "min_age", "start", "end"),
     *("born", "died", "date_order", "inexact", "min_lifespan"),
 )
-
-
-def _where(group: Any, flag: str, meaning: str) -> None:
-    add(
-        group,
-        flag,
-        f"{meaning}; may be repeated",
-        type=pair,
-        action="append",
-        metavar="COLUMN=VALUE",
-    )
 
 
 def _add_options(parser: Parser) -> None:
@@ -61,7 +56,7 @@ def _add_options(parser: Parser) -> None:
         "--closure",
         "the rates at the highest ages: last, kannisto[:80-99], gompertz[:80-99], "
         "plateau:105[:0.7] or last-age:115. Several stand side by side, and the first leads "
-        "(default: last kannisto gompertz; kannisto leads if the table is open below age 105)",
+        "(default: last kannisto gompertz; kannisto leads if the table's top is in doubt)",
         nargs="+",
         action="extend",
     )
@@ -125,8 +120,8 @@ def _add_options(parser: Parser) -> None:
 
 
 def _table_options(group: Any) -> None:
-    add(group, "--sex", "women (F), men (M) or both; also for the population and the list")
-    _where(group, "--where", "use only rows with this value")
+    add(group, "--sex", "women (F), men (M) or both, for all files (default: each and both)")
+    where_option(group, "--where", "use only rows with this value")
     add(group, "--column", "its column of values (default: mx, else qx, else lx)")
     add(group, "--measure", "what its values are, if it does not say", choices=("mx", "qx", "lx"))
     add(group, "--by", "what its years are, if it does not say", choices=("period", "cohort"))
@@ -139,6 +134,9 @@ def _table_options(group: Any) -> None:
         metavar="FACTOR",
     )
     add(group, "--sheet", "the sheet of a workbook, or one table of several")
+    add(group, "--cells", "its range, with the header", metavar="A1:D99")
+    add(group, "--age-column", "its column of ages, by name, letter or number", metavar="COLUMN")
+    add(group, "--age-basis", "what its ages mean, if it does not say", choices=list(AGE_BASES))
     add(group, "--encoding", "the text encoding, such as cp1252")
 
 
@@ -147,35 +145,12 @@ def _population_options(group: Any) -> None:
     add(
         group,
         "--entry-age",
-        "the age at which the population or the births are counted",
+        "the age at which the population (default: 90) or the births are counted",
         AGE,
         type=float,
         metavar="AGE",
     )
-    _where(group, "--population-where", "use only its rows with this value")
-    add(group, "--population-column", "its column of counts", metavar="COLUMN")
-    add(group, "--population-sheet", "its sheet", metavar="SHEET")
-    add(
-        group,
-        "--population-scale",
-        "multiply its counts: 1000 for thousands",
-        type=float,
-        metavar="FACTOR",
-    )
-    add(
-        group,
-        "--population-when",
-        "when in each year it is counted",
-        choices=("start", "middle", "end"),
-    )
-    add(
-        group,
-        "--population-growth",
-        "its growth per year outside its years (default: its trend)",
-        FINITE,
-        type=float,
-        metavar="RATE",
-    )
+    population_options(group)
 
 
 def _against_options(group: Any) -> None:
@@ -211,15 +186,15 @@ def _against_options(group: Any) -> None:
     add(group, "--date-order", "for dates such as 01/02/1903: dmy, mdy or ymd", metavar="ORDER")
     add(group, "--inexact", "what to do with inexact dates", choices=("refuse", "middle", "omit"))
     add(group, "--list-sex", "F, M, or both for no choice by sex (default: --sex)", metavar="SEX")
-    _where(group, "--list-where", "use only its rows with this value")
+    where_option(group, "--list-where", "use only its rows with this value")
     add(group, "--list-sheet", "its sheet", metavar="SHEET")
 
 
 def _run(args: Namespace) -> bool:
     """Write the report. A table that the list rejects is a result, and no failure."""
     _refuse_idle_options(args)
-    require_free(args.out, "report.html")
-    with Pool(args.n_jobs, preload=["simlongevity._projection.page"]):
+    require_room(args.out, SECTIONS)
+    with Pool(args.n_jobs, preload=["simlongevity._projection.figures"]):
         projection = _with_warnings(args)
         today = f" --now {projection.now:g}" if args.now is None else ""
         report = projection.save(args.out, args.command_line + today, args.n_jobs)
@@ -232,7 +207,8 @@ def _with_warnings(args: Namespace) -> sl.Projection:
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", sl.DataWarning)
-            projection = _project(args)
+            with reading_once():
+                projection = _project(args)
     finally:
         cautions = tuple(dict.fromkeys(str(warning.message) for warning in caught))
         for caution in cautions:
@@ -247,32 +223,36 @@ def _refuse_idle_options(args: Namespace) -> None:
             needed = "against"
         if needed and value is not None and getattr(args, needed) is None:
             raise sl.InputError(f"--{name.replace('_', '-')} needs --{needed}")
-    if args.population is not None:
-        if any(value is not None for value in (args.births, args.C, args.kappa)):
-            raise sl.InputError("give either --population, or births")
-        if args.entry_age is None:
-            raise sl.InputError("--population needs --entry-age, the age at which to count, as 90")
+    if args.population and any(value is not None for value in (args.births, args.C, args.kappa)):
+        raise sl.InputError("give either --population, or births")
+
+
+def _table(args: Namespace, sex: str | None) -> sl.LifeTable:
+    place = {name: getattr(args, name) for name in ("sheet", "cells", "age_column", "encoding")}
+    names = ("column", "measure", "by", "year", "scale", "age_basis")
+    options = {name: getattr(args, name) for name in names} | {"sex": sex}
+    with reading(args.table) as log:
+        table = logged_life_table(
+            args.table, log, place | {"where": dict(args.where or ())}, options
+        )
+    note(" ".join([f"{table.name}. {table.title()}.", *log.notes]))
+    log.warn()
+    return table
 
 
 def _project(args: Namespace) -> sl.Projection:
-    names = ("column", "measure", "by", "year", "scale", "sheet", "encoding")
-    options = {name: getattr(args, name) for name in names}
-    table = sl.read_life_table(args.table, args.sex, dict(args.where or ()), **options)
-    note(f"{table.name}. {table.title()}.")
-    args.entry_age = args.entry_age or 0.0
-    births = births_from(args)
+    try:
+        tables = [_table(args, args.sex)]
+    except SexNotFoundError:
+        if args.sex not in (None, "both") or args.population is None:
+            raise
+        tables = [_table(args, sex) for sex in "FM"]
+    if args.entry_age is None:
+        args.entry_age = 0.0 if args.population is None else USUAL_AGE
+    people: list[Any] = [births_from(args)]
     if args.population is not None:
-        births = sl.read_population(
-            args.population,
-            args.entry_age,
-            table.sex or None,
-            dict(args.population_where or ()),
-            column=args.population_column,
-            when=args.population_when,
-            scale=args.population_scale,
-            kappa=args.population_growth,
-            sheet=args.population_sheet,
-        )
+        people = [read_population_of(args, args.entry_age, table.sex or None) for table in tables]
+    table, births = (tables, people) if len(tables) > 1 else (tables[0], people[0])
     names = ("years", "age", "now", "confidence", "improvement", "past_improvement", "min_lifespan")
     options = {name: getattr(args, name) for name in names}
     return sl.project(table, births, args.entry_age, args.closure, against=_list(args), **options)
@@ -289,7 +269,7 @@ def _list(args: Namespace) -> sl.History | sl.Register | None:
     if args.against != _BUNDLED:
         sex = args.list_sex or args.sex
         options |= {"file": Path(args.against), "sex": None if sex in ("both", "total") else sex}
-    return data_from(Namespace(**options))
+    return dated_data_from(Namespace(**options))
 
 
 PROJECT = Command(

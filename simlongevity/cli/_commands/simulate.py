@@ -2,9 +2,11 @@
 
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 import simlongevity as sl
 from analytic._core import one_of
+from simlongevity._reading import population_for
 from simlongevity._simulation import METHODS
 from simlongevity.cli._shared import (
     AGE,
@@ -13,27 +15,49 @@ from simlongevity.cli._shared import (
     Command,
     Parser,
     add,
+    cohort_options,
+    cohorts_from,
+    count,
+    dated_data_from,
     emit,
+    list_options,
     model_from,
     model_options,
     note,
     runs_option,
     table,
+    tail_data_from,
     work_options,
 )
+
+_BUNDLED = "world"
 
 
 def _add_options(parser: Parser) -> None:
     model_options(parser)
-    add(parser, "--start", "the window's start", FINITE, type=float, default=1955, metavar="YEAR")
-    add(parser, "--end", "the window's end", FINITE, type=float, default=2019, metavar="YEAR")
+    year: dict[str, Any] = {"type": float, "metavar": "YEAR"}
+    add(parser, "--start", "the window's start (default: 1955, or the data's end)", FINITE, **year)
+    add(parser, "--end", "the window's end (default: 2019, or 50 years on)", FINITE, **year)
+    add(
+        parser,
+        "--futures",
+        "draw futures from the forecast of a list or a register (default: the bundled list)",
+        nargs="?",
+        const=_BUNDLED,
+        metavar="FILE",
+    )
+    known = parser.add_mutually_exclusive_group()
+    add(known, "--given", "the oldest age at a time", type=float, nargs=2, metavar=("YEAR", "AGE"))
+    reaches = "draw only runs in which someone reaches an age between two dates"
+    add(known, "--reaches", reaches, type=float, nargs=3, metavar=("AGE", "FROM", "TO"))
+    add(parser, "--top", "keep this many of the oldest, in a file of runs", type=count, metavar="K")
     runs_option(parser, "runs to simulate", 10_000, RUNS)
     add(
         parser,
         "--method",
-        "the engine; all are exact, and compiled (with the extra fast) is the fastest",
+        "the engine; all are exact, and compiled (with the extra fast) is the fastest "
+        "(default: marked, or jump for futures)",
         choices=METHODS,
-        default="marked",
     )
     add(
         parser,
@@ -60,13 +84,48 @@ def _add_options(parser: Parser) -> None:
         type=float,
         action="append",
     )
+    cohort_options(parser)
     work_options(parser, seed=None)
+
+
+def _source(args: Namespace) -> tuple[Any, float, float]:
+    """Return the model or the forecast, and the window."""
+    if args.futures is None:
+        source, window = model_from(args), (1955.0, 2019.0)
+        for name in ("population", "tail_data"):
+            if getattr(args, name) is not None:
+                raise sl.InputError(f"--{name.replace('_', '-')} needs --futures")
+    else:
+        source = _forecast(args)
+        window = source.start, float(source.years[-1])
+    start, end = (
+        usual if t is None else t for t, usual in zip((args.start, args.end), window, strict=True)
+    )
+    return source, start, end
+
+
+def _forecast(args: Namespace) -> Any:
+    if args.model or args.entry_age is not None:
+        raise sl.InputError("--futures learns its models from the data, so it takes no other")
+    parser, args.sex = Parser(), None
+    list_options(parser)
+    given = cohorts_from(args)
+    data = dated_data_from(
+        parser.parse_args([] if args.futures == _BUNDLED else ["--", args.futures]), given
+    )
+    informed = {"population": population_for(data, given), "tail_data": tail_data_from(args)}
+    # One posterior serves every seed, so that a job resumes with no need to give its own.
+    return sl.forecast(sl.posterior(data, seed=1, **informed))
 
 
 def _run(args: Namespace) -> bool:
     """Stream runs to a file, or to a summary."""
-    job = model_from(args), args.start, args.end, args.n
-    shared = {name: getattr(args, name) for name in ("seed", "method", "n_jobs", "resume")}
+    job = *_source(args), args.n
+    shared = {name: getattr(args, name) for name in ("seed", "n_jobs", "resume")}
+    shared["method"] = args.method or ("marked" if args.futures is None else "jump")
+    shared["given"] = (
+        sl.Reaches(*args.reaches) if args.reaches else args.given and tuple(args.given)
+    )
     ending = args.out.suffix.lower() if args.out else ".json"
     one_of("the ending of --out", ending, (".parquet", ".csv", ".json"))
     if ending != ".json":
@@ -74,11 +133,15 @@ def _run(args: Namespace) -> bool:
             raise sl.InputError(
                 "--years and --age shape a summary: leave out --out, or end it in .json"
             )
-        about = sl.simulate_to_file(*job, args.out, **shared)
+        about = sl.simulate_to_file(
+            *job, args.out, top=1 if args.top is None else args.top, **shared
+        )
         data = {key: value for key, value in about.items() if not key.startswith("format")}
         done = f"Wrote {args.n:,} runs with {about['holders']:,} holders to {args.out}"
         emit(args, data | {"out": str(args.out)}, [f"{done} (seed {about['seed']})"])
         return True
+    if args.top is not None:
+        raise sl.InputError("a summary is of the oldest alone: --top needs a file of runs as --out")
     summary = sl.summarise(*job, times=args.years, ages=args.age or (), path=args.out, **shared)
     parts = [
         f"{summary.title()} (seed {summary.provenance['seed']})",

@@ -2,25 +2,31 @@
 
 import warnings
 from argparse import Namespace
+from functools import partial
 
 import simlongevity as sl
-from simlongevity._report import require_free
+from simlongevity._report import REPORT, Answer, require_room
 from simlongevity._runtime import Pool
-from simlongevity._study import FEWEST_REPLICATES, REPORT
+from simlongevity._study import FEWEST_REPLICATES, SECTIONS
 from simlongevity.cli._shared import (
     REPLICATES,
     Command,
     Parser,
+    announce,
+    cohort_options,
+    cohorts_from,
     data_from,
     emit,
     fit_options,
     forecast_options,
     law_from,
+    lifetimes_options,
     list_options,
     out_folder,
     population_from,
     replicates_option,
     runs_option,
+    tail_data_from,
     work_options,
 )
 
@@ -39,20 +45,36 @@ def _add_options(parser: Parser) -> None:
     )
     forecast_options(parser)
     list_options(parser)
+    lifetimes_options(parser)
+    cohort_options(parser)
     fit_options(parser)
     work_options(parser)
 
 
+def _first(args: Namespace, answers: list[Answer]) -> None:
+    lines = [f"{question}  {short}." for question, short, _ in answers]
+    announce(args, "\n".join([*lines, "That is before any check; the whole answer follows.\n"]))
+
+
 def _run(args: Namespace) -> bool:
     """Study a list and write the report. Returns whether the simulated runs passed their checks."""
-    require_free(args.out, REPORT)
+    require_room(args.out, SECTIONS)
     with Pool(args.n_jobs, preload=_WORKERS_NEED):  # they start up while the list is read
         with warnings.catch_warnings(record=True) as caught:
-            data, model = data_from(args), population_from(args) | law_from(args)
+            cohorts, further = cohorts_from(args), tail_data_from(args)
+            data, model = (
+                data_from(args, population=cohorts),
+                population_from(args) | law_from(args),
+            )
         for warning in caught:
             warnings.warn(warning.message, stacklevel=1)
         cautions = [str(each.message) for each in caught]
         passed_on = {name: getattr(args, name) for name in _PASSED_ON}
+        passed_on |= {
+            "population": cohorts,
+            "tail_data": further,
+            "announce": partial(_first, args),
+        }
         found = sl.study(data, cautions=cautions, **passed_on, **model)
     passed = found.validation is None or found.validation.passed
     checks = [] if passed else [found.evidence["validation"]]
@@ -62,7 +84,7 @@ def _run(args: Namespace) -> bool:
 
 STUDY = Command(
     "study",
-    "forecast from a list or a register, test the forecast, and write a report",
+    "study a list, a register or lifetimes, and write a report",
     "--as-of 2025-08-21 --out study",
     _add_options,
     _run,

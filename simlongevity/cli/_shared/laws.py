@@ -99,7 +99,12 @@ def _plugin_option(parser: Parser) -> None:
 
 
 def _run_plugin(path: str) -> str:
-    """Run a file as a module that is then forgotten, so that workers are sent its laws whole."""
+    run_file(path)
+    return path
+
+
+def run_file(path: str) -> dict[str, Any]:
+    """Run a file and return its names. Its module is forgotten, so workers are sent them whole."""
     module = ModuleType("simlongevity_plugin")
     module.__file__ = path
     sys.modules[module.__name__] = module  # dataclasses look their module up
@@ -109,7 +114,7 @@ def _run_plugin(path: str) -> str:
         raise ArgumentTypeError(f"{path}: {type(error).__name__}: {error}") from error
     finally:
         del sys.modules[module.__name__]
-    return path
+    return vars(module)
 
 
 def population_from(args: Namespace) -> dict[str, Any]:

@@ -68,6 +68,12 @@ def add(group: Any, flag: str, meaning: str, limits: Limits | None = None, **opt
     group.add_argument(*flag.split(), help=meaning + shown, **options)
 
 
+def where_option(group: Any, flag: str, meaning: str) -> None:
+    """Add a filter of rows."""
+    repeated = {"type": pair, "action": "append", "metavar": "COLUMN=VALUE"}
+    add(group, flag, f"{meaning}; may be repeated", **repeated)  # type: ignore[arg-type]
+
+
 def runs_option(
     parser: Parser, meaning: str, default: int | None, limits: Limits = KEPT_RUNS
 ) -> None:

@@ -9,7 +9,7 @@ from typing import Any, TextIO
 from analytic._core import text_table as table
 from simlongevity._files import stamp, to_json
 
-__all__ = ["emit", "note", "results", "table"]
+__all__ = ["announce", "emit", "note", "results", "table"]
 
 
 def _print(text: str, stream: TextIO) -> None:
@@ -22,6 +22,13 @@ def _print(text: str, stream: TextIO) -> None:
 def note(text: str) -> None:
     """Tell the user something that is not the result."""
     _print(text, sys.stderr)
+
+
+def announce(args: Namespace, text: str) -> None:
+    """Print a first result at once. With --json it goes with the notes."""
+    stream = sys.stderr if args.json else sys.stdout
+    _print(text, stream)
+    stream.flush()
 
 
 def results(args: Namespace, data: Mapping[str, Any]) -> dict[str, Any]:
