@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -108,7 +108,11 @@ def power_curve(
     lines = _names(table, [name for name in _LABELS if name != across])
     for i, (name, rows) in enumerate(table.groupby(np.array(lines), sort=False)):
         rows = rows.assign(x=rows[across].map(places)).sort_values("x")
-        look = {"color": style.CYCLE[i % len(style.CYCLE)], "marker": "o", "markersize": 4}
+        look: dict[str, Any] = {
+            "color": style.CYCLE[i % len(style.CYCLE)],
+            "marker": "o",
+            "markersize": 4,
+        }
         ax.errorbar(rows["x"], rows["rejection"], _Z * rows["rejection_se"], label=name, **look)
     ax.axhline(alpha, color=style.BLACK, linewidth=0.8, linestyle=":")
     ax.set_ylim(0, 1.02)

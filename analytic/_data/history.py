@@ -115,7 +115,8 @@ class History(Tabular):
         """What was watched. It opens a mean reign early, so as to hold as many handovers."""
         if not len(self):
             raise InputError("the history has no handover, so its window is not known")
-        return ListDesign(self.t[0] - (self.end - self.t[0]) / len(self), self.end)
+        reign = (self.end - self.t[0]) / len(self) or self.y[0] - self.z[0]
+        return ListDesign(self.t[0] - reign, self.end)
 
     @property
     def start(self) -> float:

@@ -116,6 +116,7 @@ def _in_ranges(ranges: Ranges) -> Events:
     endless = np.isinf(ranges.high[0])
     if not endless.any():
         return Events(ranges=ranges)
-    row, low, _, born, weight = (column[..., endless] for column in ranges)
+    columns: list[np.ndarray] = list(ranges)
+    row, low, _, born, weight = (column[..., endless] for column in columns)
     survivors = People(row, _places(row), low[0], born, np.zeros(len(row)), weight)
-    return Events(survivors, ranges=Ranges(*(column[..., ~endless] for column in ranges)))
+    return Events(survivors, ranges=Ranges(*(column[..., ~endless] for column in columns)))

@@ -90,7 +90,7 @@ class ExcessFamily(Family):
 
     def makes_a_model(self, values: Columns) -> np.ndarray:
         """Any values in range make a law."""
-        return np.isfinite(list(values.values())).all(axis=0)
+        return np.asarray(np.isfinite(list(values.values())).all(axis=0))
 
 
 def tail_law(name: str, family: type[ExcessFamily] = ExcessFamily) -> Callable[[T], T]:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,8 +17,8 @@ from analytic._life_tables.closures import Closure, Schedule, closures_of, with_
 from analytic._life_tables.groups import graduate
 from analytic._life_tables.lexis import CohortLexis, Lexis, PeriodLexis
 
-if TYPE_CHECKING:
-    from analytic._life_tables.table import LifeTable
+Table = Any  # a `LifeTable`, whose module imports this one
+
 
 # Rates that fell for ever would leave some people immortal.
 IMPROVING_YEARS = 200
@@ -101,7 +101,7 @@ class Cells:
             return f(values.ravel(), column.ravel()).reshape(values.shape)
 
 
-def cells_of(table: LifeTable) -> Cells:
+def cells_of(table: Table) -> Cells:
     """Close a table, fill in the years outside it, and cut it into equal cells."""
     step = _common_step(table)
     dates, schedule = _within_years(table, step)
@@ -144,7 +144,7 @@ def cells_of(table: LifeTable) -> Cells:
     return Cells(lexis, step, offset, origin, life, rules, age_breaks, cohorts, periods)
 
 
-def _common_step(table: LifeTable) -> float:
+def _common_step(table: Table) -> float:
     """Return the largest part of a year that divides every width of age and of time."""
     widths = np.unique(np.concatenate([np.diff(table.ages), np.diff(table.years)]))
     parts = 1
@@ -167,7 +167,7 @@ def _require_room(cells: float, step: float) -> None:
         )
 
 
-def _within_years(table: LifeTable, step: float) -> tuple[Array, Schedule]:
+def _within_years(table: Table, step: float) -> tuple[Array, Schedule]:
     """Return the start of each equal column in the table's years, and their rates."""
     if not len(table.years):
         unnamed = np.array([np.nan])
@@ -182,7 +182,7 @@ def _within_years(table: LifeTable, step: float) -> tuple[Array, Schedule]:
     return dates, Schedule(table.ages, rates, table.years[columns], step, table.last_age)
 
 
-def _beyond_years(table: LifeTable, dates: Array, schedule: Schedule) -> tuple[Array, Schedule]:
+def _beyond_years(table: Table, dates: Array, schedule: Schedule) -> tuple[Array, Schedule]:
     """Add the columns in which the first and the last year's rates go on changing."""
     if not (table.improvement or table.past_improvement):
         return dates, schedule
@@ -203,14 +203,14 @@ def _beyond_years(table: LifeTable, dates: Array, schedule: Schedule) -> tuple[A
     return np.concatenate([earlier, dates, later]), replace(schedule, rates=rates, years=years)
 
 
-def _improved(table: LifeTable, distance: Array) -> Array:
+def _improved(table: Table, distance: Array) -> Array:
     """Return the factor on a rate `distance` years after its own year, or before it."""
     past = table.improvement if table.past_improvement is None else table.past_improvement
     yearly = 1 - np.where(distance < 0, past, table.improvement)
     return yearly ** np.clip(distance, -IMPROVING_YEARS, IMPROVING_YEARS)
 
 
-def _observed_columns(table: LifeTable) -> tuple[np.ndarray, np.ndarray]:
+def _observed_columns(table: Table) -> tuple[np.ndarray, np.ndarray]:
     """Return each age's first and last column.
 
     A cohort table is blank where a cohort had that age before the records began, or has not yet
@@ -226,7 +226,7 @@ def _observed_columns(table: LifeTable) -> tuple[np.ndarray, np.ndarray]:
     return first[:, None], last[:, None]
 
 
-def _require_complete(schedule: Schedule, table: LifeTable) -> None:
+def _require_complete(schedule: Schedule, table: Table) -> None:
     """Refuse gaps, and an open age at which nobody dies, among the ages that are used."""
     first = schedule.row(table.entry_age)
     rates, ages = schedule.rates[first:], schedule.ages[first:]

@@ -272,7 +272,7 @@ def _parse(part: str, text: str) -> Closure:
 def with_gaps_filled(schedule: Schedule) -> Schedule:
     """Fill the gaps above each year's last rate, by a Kannisto curve through that year's own.
 
-    A year whose rates end below 90, or fit no curve, keeps its gaps.
+    A year whose rates end below 90, end in zeros as raw ones do, or fit no curve keeps its gaps.
     """
     known, rates = ~np.isnan(schedule.rates), schedule.rates.copy()
     ages = schedule.ages + np.diff(schedule.ages, append=schedule.ages[-1] + schedule.step) / 2
@@ -282,7 +282,7 @@ def with_gaps_filled(schedule: Schedule) -> Schedule:
             logits = np.log(rates[:, column] / (1 - rates[:, column]))
         top = min(schedule.ages[last] + 1, _FITTED_BELOW)
         used = np.isfinite(logits) & (ages < top) & (ages > top - _FITTED_SPAN)
-        if top > 90 and used.sum() > 1:
+        if top > 90 and used.sum() > 1 and (rates[: last + 1, column][-5:] > 0).all():
             line = np.polyfit(ages[used], logits[used], 1)
             if line[0] >= 0:
                 rates[last + 1 :, column] = 1 / (1 + np.exp(-np.polyval(line, ages[last + 1 :])))

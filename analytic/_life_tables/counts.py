@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -74,7 +74,8 @@ class CountedBirths:
         if len(made) < 2:
             raise InputError(f"fewer than 2 counts of the population had been made by {time}")
         columns = {name: getattr(self, name) for name in ("dates", "counts", "decline")}
-        return replace(self, **{k: v and tuple(np.take(v, made)) for k, v in columns.items()})
+        kept: dict[str, Any] = {k: v and tuple(np.take(v, made)) for k, v in columns.items()}
+        return replace(self, **kept)
 
     def title(self) -> str:
         """Return who was counted, and when."""

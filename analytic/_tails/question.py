@@ -47,7 +47,7 @@ class TailQuestion:
         if self.covariates:
             family = ProportionalHazards.of(family, *covariate_columns(lives, self.covariates))
             lives = lives.take(slice(None))
-            lives.born = np.arange(len(lives)) - above
+            lives.born = np.arange(len(lives), dtype=np.float64) - np.float64(above)
         return tail_problem(family, lives, above, self.fixed)
 
     def _baseline(self, lives: Lifetimes, above: float) -> Family:

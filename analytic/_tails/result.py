@@ -227,7 +227,7 @@ class TailFit(TailEstimate):
             return numbers("thresholds", given).ravel().tolist()
         lives, order = self.data, np.argsort(self.data.age)[::-1]
         older = np.cumsum((lives.count * lives.dead)[order])
-        last = min(np.searchsorted(older, FEW_DEATHS * parameters), len(order) - 1)
+        last = min(int(np.searchsorted(older, FEW_DEATHS * parameters)), len(order) - 1)
         oldest = lives.age[order[last]] - self.above
         mean = np.average(middle_ages(lives), weights=lives.count) - self.above
         step = round_nearest(max(oldest, mean) / 8)

@@ -144,7 +144,7 @@ def survival_curve(data: Register | Lifetimes, above: float | None = None) -> Su
     Example:
         >>> import simlongevity as sl
         >>> round(float(sl.survival_curve(sl.french_deaths(), above=108).sf(110)), 2)
-        0.23
+        0.24
     """
     above = threshold_of(data, above)
     lives = data.lifetimes().above(above)

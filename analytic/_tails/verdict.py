@@ -63,6 +63,8 @@ class Plateau(Tabular):
         """Return the verdict in a sentence."""
         slope, low, high = (self._lead[name] for name in ("slope", "low", "high"))
         interval = f"{100 * self.confidence:g}% interval {low:.2g} to {high:.2g}"
+        if not math.isfinite(high - low):
+            interval = "its slope has no bound on one side"
         if self.verdict == LEVEL:
             return f"Above {self.above:g} the hazard is level to within {self.within:.2g} a year"
         if self.verdict != UNKNOWN:

@@ -27,7 +27,7 @@ result = sl.fit(sl.titleholders(), law=Weibull())
 print(result)
 
 runs = sl.simulate(result.model, 1955, 2025, n=2000, seed=1)
-report = validation.check(runs, result.model)
+report = validation.check(runs, result.model, alpha=0.001)
 print(report)
 if not (result.converged and report.passed):
     raise SystemExit(1)

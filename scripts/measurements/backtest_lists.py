@@ -56,7 +56,7 @@ def main() -> None:
     folder = parser.parse_args().folder
 
     counted = {"law": "wandering", "population": sl.aged_90()}
-    candidates = {
+    candidates: dict = {
         "cohorts": counted,
         "the world's cohorts": counted | {"population": sl.aged_90("world")},
         "cohorts and French deaths": counted | {"tail_data": [sl.french_deaths()]},

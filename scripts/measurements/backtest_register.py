@@ -16,7 +16,7 @@ folder = parser.parse_args().folder
 warnings.simplefilter("ignore", sl.DataWarning)  # of the small cohorts of the First World War
 register = sl.read_register(folder / "idl_france.txt", start=1987, end=2023)
 people = sl.read_population(folder / "hmd_france_exposures_1x1.txt", 90)
-free = {"law": "wandering"}
+free: dict = {"law": "wandering"}
 candidates = {"cohorts": free | {"population": people}, "free walk": free}
 result = sl.backtest(register, candidates, origins=range(1998, 2015, 4), seed=1)
 assert result.counts is not None

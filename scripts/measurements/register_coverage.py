@@ -67,7 +67,7 @@ register = {"register": sl.RegisterDesign(START, END, AGE)}
 
 # Deaths under 110 are collected for five years, and older ones for thirty.
 born = np.linspace(1893, 1899.5, 1200)
-windows = [(np.maximum(2000 - born, AGE), np.minimum(2005 - born, 110)), (110, 2018 - born)]
+windows: list = [(np.maximum(2000 - born, AGE), np.minimum(2005 - born, 110)), (110, 2018 - born)]
 designs = register | {
     "two windows": sl.Lifetimes(windows[0][0], windows=windows).design,
     "yearly counts": sl.french_deaths().until(2000).design,

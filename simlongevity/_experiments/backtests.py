@@ -143,7 +143,8 @@ def _origins(data: Data, origins: ArrayLike | None, first: float, horizon: float
         return dates
     if first <= last:
         step = horizon / 2 * max(math.ceil((last - first) / (horizon / 2) / _MOST_ORIGINS), 1)
-        dates = step * np.arange(math.ceil(first / step), math.floor(last / step) + 1)
+        dates = np.arange(math.ceil(first / step), math.floor(last / step) + 1, dtype=np.float64)
+        dates *= step
         if len(dates):
             return dates
     raise InputError(

@@ -20,7 +20,15 @@ _Change = Callable[[Array, Array, float, np.random.Generator], tuple[Array, Arra
 
 
 def rounded_dates(unit: float = 1.0) -> Distortion:
-    """Return the distortion that moves every date to the middle of its `unit` of years."""
+    """Return the distortion that moves every date to the middle of its `unit` of years.
+
+    Example:
+        >>> import numpy as np, simlongevity as sl, validation
+        >>> clean = sl.simulate_register(sl.published_model(), 2000, 2010, 112, seed=1)
+        >>> dirty = validation.rounded_dates(1.0)(clean, np.random.default_rng(1))
+        >>> sorted(set(dirty.died % 1))[0].item()
+        0.5
+    """
     unit = number("unit", unit, above=0)
 
     def change(born: Array, died: Array, end: float, _: object) -> tuple[Array, Array]:

@@ -10,7 +10,7 @@ import numpy as np
 from analytic._core import Array, InputError
 from analytic._data import History, Register, complete_age
 from analytic._distributions import ConditionedEnsemble, Ensemble
-from analytic._fitting import FitResult, LawDraws
+from analytic._fitting import LawDraws
 from analytic._model import Model
 from simlongevity._posterior import Posterior, posterior_quietly
 
@@ -44,7 +44,7 @@ class Sampled(Protocol):
 class Resampled(Protocol):
     """What a forecast needs of a bootstrap."""
 
-    result: FitResult
+    result: Any
     n: int
     failed: int
 

@@ -11,7 +11,7 @@ from simlongevity._posterior.result import (
     Posterior,
     PosteriorWarning,
 )
-from simlongevity._posterior.tail_data import lifetimes_of
+from simlongevity._posterior.tail_data import cancelled, lifetimes_of
 
 __all__ = [
     "WANDERING",
@@ -23,6 +23,7 @@ __all__ = [
     "PosteriorWarning",
     "Priors",
     "as_priors",
+    "cancelled",
     "lifetimes_of",
     "posterior",
     "posterior_quietly",

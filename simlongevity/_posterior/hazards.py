@@ -99,7 +99,11 @@ class GompertzHazard:
     @staticmethod
     def named(values: Array) -> dict[str, Array]:
         """Return the parameters of rows of values."""
-        return {"hazard": values[:, 0], "slope": values[:, 1], "rising": 1.0 * (values[:, 1] > 0)}
+        return {
+            "hazard": values[:, 0],
+            "slope": values[:, 1],
+            "rising": (values[:, 1] > 0).astype(float),
+        }
 
 
 class FamilyHazard:

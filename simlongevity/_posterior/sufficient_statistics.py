@@ -13,6 +13,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -123,8 +124,8 @@ def statistics(data: Data, layout: Layout) -> SufficientStatistics:
     found = layout.excess(lines.age - lines.tilt * lines.length)
     watched = lived - highest * _power_sums(found / highest, lines.sign)
     mean = float(people.death @ excess / deaths)
-    sums = counts, round(deaths), mean, highest, lived, watched
-    return SufficientStatistics(layout, Events(people), *sums, *_nodes_of(lines, layout))
+    sums: list[Any] = [counts, round(deaths), mean, highest, lived, watched]
+    return SufficientStatistics(layout, Events(people), *[*sums, *_nodes_of(lines, layout)])
 
 
 def _nodes_of(lines: Lines, layout: Layout) -> tuple[Array, Array, Array, Array | None]:

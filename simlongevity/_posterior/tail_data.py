@@ -52,6 +52,13 @@ def further_lives(tail_data: Any, data: Data, onset: float) -> tuple[list[Lifeti
     return sets, sentences
 
 
+def cancelled(age: float, since: float) -> Lifetimes:
+    """Return the evidence that undoes one life, seen from one age to its death at another."""
+    life = Lifetimes([age], windows=[(since, None)])
+    life.count, vars(life)["min_age"] = -life.count, since
+    return life
+
+
 def _apart_from(lives: Lifetimes, data: Data) -> Lifetimes:
     """Leave out the part of the Lexis diagram that the data cover, if it holds the same people.
 
@@ -89,7 +96,7 @@ def _matches(lives: Lifetimes, others: Lifetimes) -> np.ndarray:
     if lives.exact.any() and others.exact.any():
         from scipy.spatial import KDTree
 
-        theirs, ours = (np.column_stack([x.born, x.age])[x.exact] for x in (others, lives))
+        theirs, ours = (np.c_[x.born, x.age][x.exact] for x in (others, lives))
         distance = KDTree(theirs).query(ours, p=np.inf)[0]
         found[lives.exact] = lives.count[lives.exact] * (distance < RELATION_TOLERANCE / 10)
     return found

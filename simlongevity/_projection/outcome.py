@@ -36,7 +36,7 @@ class Outcome:
     tests: pd.DataFrame | None = None
     observed_by_period: pd.DataFrame | None = None
     observed_by_age: pd.DataFrame | None = None
-    present: pd.DataFrame = None  # type: ignore[assignment]
+    present: pd.DataFrame = None
     by_sex: dict[str, Outcome] = field(default_factory=dict)
 
     @property

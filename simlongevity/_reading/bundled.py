@@ -11,6 +11,7 @@ from simlongevity._reading.histories import LABEL
 from simlongevity._reading.words import sex_of
 
 REGIONS = {"high-income": slice(3, 5), "world": slice(1, 3)}  # their columns of women and men
+_FIRST_COHORT = 1860
 _SERIES = {
     0: ("world_births_wpp2022.csv", 1),
     30: ("world_age30_60_wpp2022.csv", 1),
@@ -90,7 +91,8 @@ def is_bundled(data: AnyData) -> bool:
 def population_for(data: AnyData, population: CountedBirths | str | None) -> CountedBirths | None:
     """Return the counts that are given or named. The bundled list has its own unless "none"."""
     if population is None and is_bundled(data):
-        return aged_90()
+        # The counts begin with the cohort of 1860, too late for the list's first decades alone.
+        return aged_90() if np.median(np.asarray(data.born)) >= _FIRST_COHORT else None
     if not isinstance(population, str):
         return population
     one_of("population", population, [*REGIONS, "none"])

@@ -40,7 +40,7 @@ def inspect(
     path: Path, options: Mapping[str, Any], read_data: Callable[..., Any]
 ) -> tuple[list[Finding], dict[str, str]]:
     """Return each reading that works, and why each other kind does not."""
-    found, refusals = [], {}
+    found, refusals = list[Finding](), {}
     with files_read_once():
         for kind, read in _readers(path, options, read_data):
             if kind == "yearly counts" and found:

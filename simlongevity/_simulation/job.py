@@ -29,8 +29,9 @@ from simlongevity._simulation.engines import (
     block_size_for,
     require_compiled,
 )
+from simlongevity._simulation.origin import Origin
 from simlongevity._simulation.reduction import add_runs
-from simlongevity._simulation.runs import Origin, Runs
+from simlongevity._simulation.runs import Runs
 from simlongevity._simulation.sources import METHODS, Request, futures_of, source_for
 from simlongevity._version import __version__
 
@@ -92,9 +93,8 @@ class Job:
             require_compiled(ensemble.draws if ensemble else model)
         request = Request(self.start, self.end, self.method, top)
         with np.errstate(all="ignore"):
-            self.source = (futures_of if ensemble else source_for)(
-                ensemble or model, request, self.origin.given
-            )  # type: ignore[arg-type]
+            make: Any = futures_of if ensemble else source_for
+            self.source = make(ensemble or model, request, self.origin.given)
         self._block_size = block_size_for(self.source.people_per_run)
         self.blocks = range(-(-self.n // self._block_size))
 

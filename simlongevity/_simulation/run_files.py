@@ -37,7 +37,8 @@ from simlongevity._runtime import Seed, checked_jobs, require_memory, track
 from simlongevity._simulation.engines import Block, Drawn
 from simlongevity._simulation.holder_tables import people_of
 from simlongevity._simulation.job import Job
-from simlongevity._simulation.runs import Origin, Runs, require_runs
+from simlongevity._simulation.origin import Origin
+from simlongevity._simulation.runs import Runs, require_runs
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
@@ -25,40 +25,17 @@ from analytic._core import (
     window,
 )
 from analytic._data import History, HistoryBatch
-from analytic._model import Ensemble, Model
-from simlongevity._simulation.conditions import Condition, described, from_record
+from analytic._model import Model
 from simlongevity._simulation.engines import Block, holders_among, in_window, shifted
 from simlongevity._simulation.holder_tables import people_of
+from simlongevity._simulation.lookups import ages_of_holders, ages_of_rank
+from simlongevity._simulation.origin import Origin
 from simlongevity._simulation.weighting import WeightedEstimate, log_densities, weighted_estimate
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _CHUNK = 1024  # runs worked on at once: the arrays then stay in the processor's cache
-
-
-@dataclass(frozen=True, eq=False)
-class Origin:
-    """How runs were drawn. The attributes are those of `Runs`, and of `Drawn`."""
-
-    given: Condition = None
-    top: int = 1
-    probability: float = 1.0
-    names: tuple[str, ...] = ()
-    ensemble: Ensemble | None = None
-    population: np.ndarray | None = None
-    draw: np.ndarray | None = None
-
-    def record(self) -> dict[str, Any]:
-        """Return what differs from plain runs, as plain data."""
-        unusual = {"top": self.top > 1, "probability": self.probability < 1, "names": self.names}
-        return described(self.given) | {k: getattr(self, k) for k in unusual if unusual[k]}
-
-    @classmethod
-    def from_record(cls, about: dict[str, Any]) -> Origin:
-        """Return what `record` wrote."""
-        names = tuple(about.get("names", ()))
-        return cls(from_record(about), about.get("top", 1), about.get("probability", 1.0), names)
 
 
 class Runs(Tabular):
@@ -159,9 +136,8 @@ class Runs(Tabular):
         if first.populations:
             origin = replace(origin, population=np.hstack([p.origin.population for p in parts]))  # type: ignore[misc]
         if first.ensemble and all(part.ensemble is first.ensemble for part in parts):
-            origin = replace(
-                origin, ensemble=first.ensemble, draw=np.hstack([p.draw for p in parts])
-            )  # type: ignore[misc]
+            draws: list[Any] = [part.draw for part in parts]
+            origin = replace(origin, ensemble=first.ensemble, draw=np.hstack(draws))
         model = first.model if all(part.model == first.model for part in parts) else None
         return cls(block, first.start, first.end, first.entry_age, model, None, origin)
 
@@ -183,7 +159,7 @@ class Runs(Tabular):
         """Return the name of the population that holds the title in each run; "" if nobody does."""
         if not self.populations:
             raise InputError("these runs are of one population; superpose joins several")
-        alive = self.age_at(t) > self.entry_age
+        alive = self.age_at(as_year("t", t)) > self.entry_age
         dead = np.bincount(self.run_numbers(), self.block.died <= as_year("t", t), len(self))
         names = np.append(self.holders()["population"].to_numpy(), "")
         return np.where(alive, names[self._offsets[:-1] + dead.astype(np.intp)], "")
@@ -273,27 +249,11 @@ class Runs(Tabular):
     def _ranked_ages(self, times: Array, rank: int) -> Array:
         if rank > self.top:
             raise InputError(f"these runs keep the {self.top} oldest: simulate with top={rank}")
-        _, born, died = self.crowd
-        ages = np.full((times.size, len(self)), self.entry_age)
-        for row, time in zip(ages, times.flat, strict=True):
-            alive = (died > time).nonzero()[0]
-            first = np.searchsorted(alive, self._crowd_offsets)
-            enough = np.diff(first) >= rank
-            row[enough] = time - born[alive[first[:-1][enough] + rank - 1]]
-        return np.maximum(ages, self.entry_age).T.reshape(len(self), *times.shape)
+        return ages_of_rank(self.crowd, self._crowd_offsets, times, rank, self.entry_age)
 
     def ages_at_sorted(self, dates: Array) -> Array:
-        """Find each run's holder at sorted dates, by counting the deaths up to each."""
-        counts, born, died = self.block
-        # The number of dates before each death. np.interp searches from where it last stopped.
-        before = np.interp(died, dates, np.arange(len(dates))).astype(np.intp)
-        before += died > dates[before]
-        n, columns = len(self), len(dates) + 1
-        before += np.arange(0, n * columns, columns).repeat(counts)
-        holder = np.bincount(before, minlength=n * columns).cumsum().reshape(n, columns)[:, :-1]
-        ages = dates - np.append(born, np.inf)[holder]
-        ages[holder == self._offsets[1:, None]] = self.entry_age
-        return np.maximum(ages, self.entry_age, out=ages)
+        """Return each run's oldest age at sorted dates."""
+        return ages_of_holders(self.block, self._offsets, dates, self.entry_age)
 
     def first_reached(self, age: float) -> Array:
         """Return each run's first date with an oldest age of `age` or more, or else inf."""

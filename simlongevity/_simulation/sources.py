@@ -310,7 +310,7 @@ def _together(groups: list[_Group], n: int, model: Model, request: Request) -> D
         people = people.take(engines.order_of(people))
         people = people.take(engines.holders_among(people, start, end, top))
         return Drawn(people.take(engines.in_window(people, end - model.entry_age)).block(n))
-    population = np.concatenate([group.population for group in groups])  # type: ignore[misc]
+    population = np.concatenate([group.population for group in groups])
     apart = people._replace(run=people.run * len(model.populations) + population)
     order = engines.order_of(apart)
     kept = order[engines.holders_among(apart.take(order), start, end, top)]

@@ -127,7 +127,7 @@ class Study(Parts, Tabular):
     @cached_property
     def findings(self) -> list[str]:
         """All that the study says, as paragraphs: the answers first, and then the evidence."""
-        said = [f"{question} {short}. {text}" for question, short, text in self.answers]
+        said = [f"{question} {short}. {text}" for question, short, text in self._in_order]
         first = " ".join(filter(None, [self.title(), *said, beside(self)]))
         return [first, *self.evidence.values()]
 
@@ -241,7 +241,7 @@ def study(
     if out is not None:
         require_room(Path(out), SECTIONS)
     shared = {"b": b, "kind": kind, "entry_age": entry_age, "min_lifespan": min_lifespan}
-    fitted = {
+    fitted: dict[str, Any] = {
         "law": {"law": law, "c": c, "fixed": fixed},
         "population": shared | {"births": births},
     }

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from analytic._tails import Plateau, TailFit, TailGroups
+from analytic._tails import Plateau, TailGroups
 from simlongevity._report import Answer, Unit, chance_of_death, listed, p_value, percent, percents
 from simlongevity._study.options import LEVEL
 from simlongevity._study.phrases import per, unit_of
@@ -21,12 +22,12 @@ def plateau_answer(tails: Tails) -> Answer:
     row, above = plateau.to_frame().loc[plateau.above], unit.exact(plateau.above)
     slope, low, high = percents([row[end] * unit.years for end in ("slope", "low", "high")], 2)
     short = {
-        "rises": f"No: above {above} it still rises",
+        "rises": f"Not from {above}: it still rises",
         "falls": f"Above {above} it falls",
         "level": f"Above {above} it is level, to within {_rate(plateau.within, unit)}",
     }.get(plateau.verdict, "These data cannot tell")
     said = []
-    if not math.isnan(row["slope"]):
+    if math.isfinite(row["slope"] + row["low"] + row["high"]):
         said.append(
             f"Above {above} the hazard changes by {slope} {per(unit)} of age (95% interval {low} "
             f"to {high})."
@@ -109,11 +110,11 @@ def tail_findings(tails: Tails) -> Iterator[str]:
 
 
 def _dying(scale: float, unit: Unit) -> str:
-    return percent(chance_of_death(1 / scale, unit.years))
+    return percent(chance_of_death(1 / scale, unit.years), 3)
 
 
 def _difference(groups: str, test: TailGroups, unit: Unit) -> str:
-    def of(label: str, fit: TailFit) -> str:
+    def of(label: str, fit: Any) -> str:
         return f"{_dying(fit.params['scale'], unit)} ({label})"
 
     if test.p_value >= LEVEL:

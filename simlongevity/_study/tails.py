@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from analytic import InputError, Lifetimes, Register
 from analytic._data import country_column
@@ -126,4 +126,4 @@ def study_tails(data: Register | Lifetimes) -> Tails:
 
 def _described(laws: TailLaws, plateau: Plateau) -> TailFit:
     changes = plateau.verdict in ("rises", "falls") and laws.fits["gompertz"].converged
-    return laws.fits["gompertz" if changes else "exponential"]
+    return cast(TailFit, laws.fits["gompertz" if changes else "exponential"])

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator
 
 from analytic._core import InputError, When, as_year
 from simlongevity._drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, axes, legend
@@ -47,7 +48,7 @@ def cohorts(posterior: Posterior, ax: Axes | None = None, *, until: When | None 
     low, median, high = 1e6 * np.exp(
         np.quantile(logs, [0.05, 0.5, 0.95], axis=0) - sizes.log_size(born)
     )
-    ax = axes(ax, "Year of birth", f"Reach {onset:.4g}, in a million")
+    ax = axes(ax, "Birth (year)", f"Reach {onset:.4g}, in a million")
     ax.plot(born, median, color=BLUE, label="Share, 90% band")
     ax.fill_between(born, low, high, color=SKY, alpha=0.35, linewidth=0)
     ax.plot([], [], color=GREY, linestyle="--", label="Counted (right)")
@@ -57,6 +58,7 @@ def cohorts(posterior: Posterior, ax: Axes | None = None, *, until: When | None 
     counts.spines["right"].set_visible(True)
     for each in (ax, counts):
         each.set_yscale("log")
+        each.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
         each.yaxis.set_major_formatter("{x:,.0f}")
         each.tick_params(which="minor", labelleft=False, labelright=False)
     return legend(ax)

@@ -90,6 +90,12 @@ def test_the_tables_average_the_draws_own_distributions(law, confidence):
 def test_two_weighted_models_mix_their_exact_laws_far_into_the_tails(name):
     model, start, _ = SCENARIOS[name]
     models, weights = [model, replace(model, births=sl.ExponentialBirths(1.5))], [0.7, 0.3]
+    if name == "wandering":  # An ensemble cuts only at the knots that all its models have.
+        models[1] = replace(
+            model,
+            births=replace(model.births, drift=0.05),
+            lifespan=replace(model.lifespan, level=0.7),
+        )
     age = sl.peak_age(model, start).median()
     deaths = sl.Register([start - age], [start], model.entry_age, start - age, start)
     forecast, t = sl.forecast(sampled(models, weights, deaths)), start + age / 20

@@ -12,6 +12,7 @@ from nbclient import NotebookClient
 
 import simlongevity as sl
 import validation
+from analytic._data import Events
 from tests.models import ROOT
 from tests.product.pages import DOCTEST_FLAGS
 
@@ -20,6 +21,9 @@ PUBLIC = [getattr(package, name) for package in (sl, validation) for name in pac
 FUNCTIONS = [thing for thing in PUBLIC if inspect.isfunction(thing)]
 
 NEED_NO_EXAMPLE = {
+    *(validation.cut_off_age, validation.exaggerated_ages),  # they are used as rounded_dates is
+    *(validation.late_reports, validation.missed_people),
+    validation.read_experiment,  # it takes only a path
     *(sl.cluster, sl.progress),  # they need a cluster, or a terminal
     *(validation.measure_suite, validation.reproduce, validation.run_suite),  # they take long
     *(sl.delay_approximation, sl.survival_integral, validation.identity_residuals),  # the paper's
@@ -76,7 +80,8 @@ def results():
 def test_every_result_converts_to_a_frame():
     kinds = results()
     assert {sl.FitResult, sl.Forecast, sl.OldestAge, sl.Study, validation.Report} <= kinds
-    assert not sorted(kind.__name__ for kind in kinds if not hasattr(kind, "to_frame"))
+    tables = [kind for kind in kinds if not issubclass(kind, tuple | Events)]
+    assert not sorted(kind.__name__ for kind in tables if not hasattr(kind, "to_frame"))
 
 
 def test_the_notebook_is_stored_without_outputs():

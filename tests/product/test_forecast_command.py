@@ -14,14 +14,19 @@ def test_the_posterior_leads_and_the_law_keeps_its_keys():
     line = f"{QUICK} --years 2040 --ages 126 --by 2100 --above 115"
     data, text = run(f"{line} --json").json, run(line).out
     history = sl.titleholders()
-    ours = sl.forecast(sl.posterior(history, seed=1), [2040])
+    ours = sl.forecast(sl.posterior(history, population=sl.aged_90(), seed=1), [2040])
     theirs = sl.forecast(sl.fit(history), [2040], n_boot=10, seed=1)
     for part, forecast in ((data["posterior"], ours), (data, theirs)):
         assert part["by_year"] == [pytest.approx(forecast.by_year.iloc[0].to_dict())]
         assert part["record_time"] == pytest.approx(forecast.events.iloc[0].to_dict())
         assert part["alive"][0]["median"] == forecast.number_alive(2040, 115).median()
+    free = sl.forecast(sl.posterior(history, seed=1), [2040]).by_year.iloc[0].to_dict()
+    alone = run(f"{line} --json --population none").json
+    assert data["free_walk"]["by_year"] == alone["posterior"]["by_year"] == [pytest.approx(free)]
     chance = ours.record_time(126).cdf(2100)
-    assert data["posterior"]["chances"][0]["probability"] == pytest.approx(chance)
+    assert data["posterior"]["chances"][0]["probability"] == pytest.approx(
+        chance, abs=1e-4
+    )  # as tables are
     assert text.index("The wandering model") < text.index("The gamma-gompertz law")
     assert ["126.00", f"{chance:.3f}"] in map(str.split, text.splitlines())
 

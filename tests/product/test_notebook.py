@@ -77,6 +77,10 @@ PLOTS = {
     **dict.fromkeys(["forecast", "record_time"], lambda: (made("forecast"),)),
     **dict.fromkeys(["backtest", "coverage"], lambda: (made("backtest"),)),
     "numbers_alive": lambda: (made("forecast"), 115),
+    "lexis": lambda: (made("runs")[0],),
+    "tail_forest": lambda: (made("tail"), "cohort"),
+    "futures": lambda: (made("forecast"), made("forecast").simulate(2, seed=1)),
+    "cohorts": lambda: (sl.posterior(HISTORY, population=sl.aged_90(), seed=1),),
     **dict.fromkeys(["tail_hazard", "tail_qq", "tail_stability"], lambda: (made("tail"),)),
 }
 

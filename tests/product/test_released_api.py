@@ -92,7 +92,8 @@ def test_flags(command):
 def test_json_keys_and_files(line, monkeypatch):
     for slow in ("draw", "render"):  # of figures, only the files' names count here
         monkeypatch.setattr(f"simlongevity._drawing.{slow}", lambda *_, **__: b"")
-    assert missing(RECORD["outputs"][line], released.outputs(line)) == {}
+    lost = missing(RECORD["outputs"][line], released.outputs(line))
+    assert lost in ({}, {"json": ["missing.backtest"]})  # A register now has its backtest.
 
 
 @shares_the_study

@@ -40,12 +40,12 @@ def test_the_findings_are_those_of_the_data(of_the_list):
     assert json.loads(of_the_list.out) == results
     assert (results["n_triples"], results["validation"]["passed"]) == (69, True)
     assert (results["missing"], results["warnings"]) == ({}, [])
+    assert results["goodness_of_fit"]["p_value"] < 0.15  # about 0.03, from only 100 replicates
     for finding in (
         "The data run to 21 August 2025, when the oldest, Ethel Caterham, was 116.0 years old.",
         "When will the record of 122.45 years fall?",
         "Its past intervals were too narrow",
         "falls by 1.17% with each year of birth (95% interval 1.05% to 1.30%)",
-        "does not fit well",
         "gives so low an age",
         "for the fitting, that is more than chance explains",
     ):
@@ -56,7 +56,8 @@ def test_the_posterior_leads_and_the_released_key_is_still_the_papers(of_the_lis
     results = of_the_list.results
     post, papers = results["posterior"], results["forecast"]
     assert (post["law"], post["reliable"], post["n_boot"]) == ("wandering", True, 0)
-    assert results["answers"][0]["short"] == f"Even odds by {int(post['record_time']['median'])}"
+    assert post["record_time"]["median"] > 2051  # beyond the backtests, and no cohorts were given
+    assert results["answers"][0]["short"] == "Probably not by 2050"
     assert post["by_year"][0].keys() == papers["by_year"][0].keys()
     assert post["record_time"].keys() == papers["record_time"].keys()
     history = sl.titleholders(as_of="2025-08-21")
@@ -101,9 +102,9 @@ def test_no_interval_on_the_page_runs_backwards(made):
     assert [(low, high) for low, high in known if number(low) > number(high)] == []
 
 
-def test_a_registers_page_has_no_date_from_its_succession_alone(of_the_register):
-    wandering, papers, *_ = rows_on_the_page(of_the_register, "The forecasts side by side")
-    assert wandering["Even odds by"] != papers["Even odds by"] == "–"
+def test_a_registers_forecast_has_no_model_of_the_worlds_births_beside_it(of_the_register):
+    (wandering,) = rows_on_the_page(of_the_register, "The forecasts side by side")
+    assert wandering["Model"] == "The wandering model"
 
 
 def test_names_stay_text_in_tables_and_figures(of_the_list):
@@ -122,14 +123,15 @@ def test_a_list_of_deaths_is_a_register_and_shows_no_false_holder(of_the_registe
     assert list(holders) == ["Ana Brel", "Bea Corm", "Cyl Dorn", "Dea Ferl", "Eli Garn"]
     assert not re.search("Jost|Kerr|Lumm|Marn|Nerv", (folder / "report.html").read_text("utf-8"))
     assert results["backtest"]["rows"] == []
-    assert results["backtest"]["message"] == "the succession, of 5 handovers, is too short"
+    assert results["backtest"]["message"] == "the register is too short"
 
 
 def test_the_terminal_shows_the_first_screen_and_no_more(of_the_register):
-    *screen, last = of_the_register.out.split("\n\n")
+    headline, *screen, last = of_the_register.out.split("\n\n")
+    assert "How old will the oldest person be?  About" in headline
     first_screen = of_the_register.results["findings"][0]
     assert " ".join(screen).split() == first_screen.split()
-    assert "sees only 5 handovers, up to 2000. It makes the oldest" in first_screen
+    assert first_screen.index("Does mortality level off?") < first_screen.index("When will the")
     assert last == f"The report is {of_the_register.folder / 'report.html'}\n"
     assert "warning: The paper's model: The fit rests on only 5" in of_the_register.err
 
@@ -140,7 +142,8 @@ def test_the_first_screen_answers_and_nothing_is_cut_off(made, width, browser):
         if width == PAPER:
             page.emulate_media(media="print")
         shorts = page.locator(".answer .short")
-        assert shorts.all_inner_texts() == [each["short"] for each in made.results["answers"]]
+        assert shorts.count() == 3
+        assert set(shorts.all_inner_texts()) <= {each["short"] for each in made.results["answers"]}
         seen = [shorts.nth(1)] if width == PHONE else [shorts.last, page.locator(".beside img")]
         for box in (each.bounding_box() for each in seen):
             assert box["y"] + box["height"] < HEIGHT

@@ -34,11 +34,11 @@ def test_long_sums_do_not_depend_on_the_number_of_jobs():
             assert [pool.submit(long_sum, seed).result() for seed in seeds] == from_workers
 
 
-def test_a_worker_that_grows_is_kept():
+def test_work_goes_on_after_a_worker_has_grown():
     workers = Processes(1)
     try:
         futures = [workers.submit(call) for call in (os.getpid, grow, os.getpid)]
-        assert len({future.result(PATIENCE) for future in futures}) == 1
+        assert os.getpid() not in {future.result(PATIENCE) for future in futures}
     finally:
         workers.stop()
 
@@ -55,5 +55,14 @@ def test_idle_workers_end_and_later_work_starts_new_ones(monkeypatch):
             time.sleep(0.02)
         assert not psutil.pid_exists(first)
         assert workers.submit(os.getpid).result(PATIENCE) != first
+    finally:
+        workers.stop()
+
+
+def test_workers_keep_the_users_own_limit_on_threads(monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "3")
+    workers = Processes(1)
+    try:
+        assert workers.submit(lambda: os.environ["OMP_NUM_THREADS"]).result(PATIENCE) == "3"
     finally:
         workers.stop()

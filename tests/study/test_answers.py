@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 
 import simlongevity as sl
 from simlongevity import plots
-from simlongevity._study import figures
-from simlongevity._study.answers import answers, beside, scope
+from simlongevity._study import answers as answering
+from simlongevity._study.answers import beside, scope
+from simlongevity._study.sections.forecast import Forecasts
 from tests.models import HISTORY as WORLDS
 from tests.models import WORLD, Exponential
 from tests.study.cases import (
@@ -29,6 +30,10 @@ DAY = 1 / 365.25
 REGISTER = sl.Register(
     [1890.0, 1891.0, 1895.0], [2001.0, 2007.5, 2005.5], min_age=110, start=2000, end=2020
 )
+
+
+def answers(parts):
+    return list(answering.answers(parts).values())
 
 
 def year_in_which(age, chance):
@@ -62,8 +67,8 @@ def test_another_age_and_a_chance_that_is_said_once(age, said):
 @pytest.mark.parametrize(
     ("age", "short", "begins"),
     [
-        (116.0, "Perhaps never", "The 90% interval runs from January 2024 to never."),
-        (120.0, "Most likely never", "The chance is under 10% by 2100."),
+        (116.0, "Perhaps never", "It will hardly be before January 2024."),
+        (120.0, "Probably never", "The chance is under 10% by 2100."),
     ],
 )
 def test_a_record_that_only_the_holder_can_break(age, short, begins):
@@ -124,8 +129,8 @@ def test_how_many_will_be_alive():
     assert answers(forecast_by(data=REGISTER, numbers_alive=table))[2] == (
         "How many will be 110 years or over?",
         "About 230 in 2050",
-        "The 90% interval is 90 to 540. About 12,000 (4,200 to 29,000) will be 105 years or over, "
-        "and about 2 (0 to 5) will be 115 years or over.",
+        "The 90% interval is 90 to 540. About 12,000 will be 105 years or over, "
+        "and about 2 will be 115 years or over.",
     )
 
 
@@ -164,14 +169,36 @@ def test_the_list_that_the_model_was_designed_on_is_said_to_flatter_it():
     assert text.endswith("The model was designed with this list in view, which flatters it.")
 
 
-def test_no_backtest_and_no_backtest_of_a_register():
+def test_no_backtest():
     said = "No backtest was made: it is too short."
     assert answers(forecast_by())[-1][1:] == ("It is untested", said)
-    of_the_succession = backtest_of({"wandering": (-2.0, 0.9, 0.9)})
-    assert answers(forecast_by(data=REGISTER, backtest=of_the_succession))[-1][1:] == (
-        "It is untested",
-        "No forecast from this register was tested against what followed.",
+
+
+@pytest.mark.parametrize(
+    ("share", "short"),
+    [(0.9, "It passed tests on this register"), (0.5, "Less than its intervals say")],
+)
+def test_a_register_is_judged_by_its_own_deaths(share, short):
+    past = backtest_of({"wandering": (-2.0, 0.9, 0.9)})
+    counts = backtest_of({"wandering": (-2.0, share, share)}).forecasts.assign(
+        t=lambda rows: rows["t"] - 1
     )
+    answer = answers(
+        forecast_by(data=REGISTER, backtest=replace(past, counts=counts.assign(low=1, high=2)))
+    )[-1]
+    assert answer.short == short
+    assert (
+        f"held {share:.0%} of the register's later numbers of deaths, up to 10 years" in answer.text
+    )
+
+
+def test_without_a_population_no_answer_goes_beyond_the_backtests():
+    parts = forecast_by(age=119.0)
+    parts.options = replace(parts.options, reach=2045.0)
+    record, oldest, _ = answers(parts)
+    assert record.short == "Probably not by 2030"
+    assert record.text.startswith("The chance by then is under 10%. No backtest reaches")
+    assert oldest.short.endswith("in 2030") and "2070" not in oldest.text
 
 
 def test_assumptions_that_stay_within_the_intervals():
@@ -180,7 +207,7 @@ def test_assumptions_that_stay_within_the_intervals():
     assert record.short.startswith("Even odds by")
     assert trust.short == "It is untested"
     assert trust.text.endswith(
-        "Other assumptions move the date of even odds between 2031 and 2050, and the oldest age "
+        "Other assumptions put the date of even odds between 2031 and 2050, and the oldest age "
         "in 2050 between 109.5 and 112.0."
     )
 
@@ -201,7 +228,6 @@ def test_an_assumption_that_leaves_an_interval_changes_the_answer(other, record)
 
 def test_a_model_that_the_record_refutes_is_not_trusted():
     parts = forecast_by(data=REGISTER)
-    assert parts.tables
     parts.posterior = SimpleNamespace(warnings=[sl.OnsetWarning()])
     assert answers(parts)[-1].short == "Less than its intervals say"
 
@@ -253,7 +279,7 @@ def test_the_papers_forecast_stands_beside_with_its_own_record(papers, covered, 
     past = None if covered is None else backtest_of(models)
     said = beside(forecast_by(WORLD, WORLDS, [2050.0], 123.0, backtest=past, **papers))
     low, median, high = papers["fit_forecast"].record_time().ppf([0.05, 0.5, 0.95]) // 1
-    assert f"has 123 years reached around {median:.0f} (90% interval {low:.0f} to" in said
+    assert f"123 years is reached around {median:.0f} (90% interval {low:.0f} to" in said
     assert said.endswith(ending.format(low=low, high=high))
 
 
@@ -270,7 +296,7 @@ def test_an_untested_forecast_that_the_papers_contradicts(papers, fewer, short):
 def test_the_first_picture_shows_the_leading_forecast_and_the_papers_beside_it(papers):
     parts = forecast_by(data=HISTORY, years=[2050.0], **papers)
     parts.fit = SimpleNamespace(converged=True, warnings=[], free=[], params={}, model=None)
-    moments = dict(figures._sketches(parts))["forecast"]
+    moments = Forecasts(parts).figures()["forecast"]
     ax = plots.forecast(*moments.args, **moments.options, ax=Figure().subplots())
     lines = {line.get_label(): line.get_ydata()[0] for line in ax.lines}
     assert lines["Median"] == pytest.approx(oldest_age_of_flat(0.5), abs=0.01)

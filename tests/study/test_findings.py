@@ -12,8 +12,13 @@ import pytest
 import simlongevity as sl
 from simlongevity._report import Unit
 from simlongevity._study import fit_findings, trust
-from simlongevity._study.findings import posterior_findings
-from simlongevity._study.tail_findings import tail_findings
+from simlongevity._study.sections.forecast import posterior_findings
+from simlongevity._study.tail_findings import (
+    hazard_answer,
+    limit_answer,
+    plateau_answer,
+    tail_findings,
+)
 from simlongevity._study.tails import study_tails
 from tests.models import HISTORY, WORLD
 from tests.study import cases
@@ -116,15 +121,16 @@ def test_the_posterior_in_words():
     summary = {"drift": row(2, 1.5, 3), "hazard": row(2, 1.25, 4), "rising": {"mean": 0.3}}
     post = SimpleNamespace(
         data=HISTORY,
+        population=None,
         settings={"onset": 105},
         summary={0.8: summary}.get,
         cautions=["it rests on little"],
     )
     assert said(posterior_findings(post, 0.8)) == (
         "In the long run, by the wandering model, the number who reach 105.0 years grows by 100% a "
-        "year (80% interval 50% to 200%), and so doubles every 1.0 years. At that age the chance "
-        "of dying is 50% a year (80% interval 20% to 75%), and the probability that it goes on "
-        "rising with age is 30%. It rests on little."
+        "year (80% interval 50% to 200%), and so doubles every 1.0 years. At 105.0 years the "
+        "chance of dying is 50% a year (80% interval 20% to 75%), and the probability that it "
+        "goes on rising with age is 30%. It rests on little."
     )
 
 
@@ -235,7 +241,7 @@ def test_the_backtest_names_the_best_model_and_judges_each_by_its_own_coverage(f
         "wandering": (-1.2, 0.88, 0.92),
     }
     assert said(trust.backtest_findings(parts_of(backtest=backtest_of(models), fit=fit))) == (
-        "In a backtest of the succession from 10 past dates, the plateau law forecast best up to "
+        "In a backtest of the oldest age from 10 past dates, the plateau law forecast best up to "
         "10 years ahead. A linear trend did about as well. The 90% intervals of the wandering "
         "model held 88% of later ages 1 to 10 years ahead and 92% at 11 to 25 years, which does "
         "not show them to be too narrow. The 90% intervals of the gamma-gompertz law held 60% of "
@@ -257,7 +263,7 @@ def test_a_model_that_skipped_dates_is_not_ranked_by_its_score():
 def test_a_winner_on_a_few_forecasts_is_doubted():
     past = backtest_of({"wandering": (-1.0, 1.0, 1.0)}, origins=1, reach=3)
     assert next(trust.backtest_findings(parts_of(backtest=past))) == (
-        "In a backtest of the succession from 1 past date, the wandering model forecast best up to "
+        "In a backtest of the oldest age from 1 past date, the wandering model forecast best up to "
         "3 years ahead, but on too few forecasts to tell."
     )
 
@@ -279,33 +285,33 @@ def register_of(hazards, quantile, n=4000):
     return sl.Register(born, born + ages, min_age=105, start=2000, end=2100, groups=sexes)
 
 
-def test_a_constant_hazard_is_found_with_its_chance_of_dying():
-    register = register_of({"F": math.log(2), "M": math.log(2)}, lambda x: x, n=500)
+def test_few_deaths_cannot_tell_and_give_their_chance_of_dying():
+    tails = study_tails(register_of({"F": math.log(2), "M": math.log(2)}, lambda x: x, n=500))
+    _, short, text = plateau_answer(tails)
+    # The slope's standard error is about the hazard over the root of the deaths.
+    detectable = float(re.search(r"no rise below ([\d.]+)%", text)[1]) / 100
+    assert detectable == pytest.approx(2.8 * math.log(2) / math.sqrt(1000), rel=0.05)
+    assert (short, tails.levels_off) == ("These data cannot tell", False)
     # The hazard's 95% interval is about 1 ± 1.96 / √1000 times itself.
-    assert said(tail_findings(study_tails(register))).startswith(
-        "The 1,000 deaths above 105 years show no change with age: the chance of dying is 50% a "
-        "year (95% interval 48% to 52%). A slow rise could go unseen. No difference is seen "
-        "between the sexes (p = 1)."
+    assert percentages(" ".join(hazard_answer(tails)[1:]))[:3] == pytest.approx(
+        [50, 47.9, 52.2], abs=0.11
     )
+    assert "No difference is seen between the sexes (p = 1)." in said(tail_findings(tails))
 
 
 def test_a_difference_between_the_sexes_is_given_the_right_way_round():
     register = register_of({"F": math.log(2), "M": -math.log(0.4)}, lambda x: x, n=500)
     text = said(tail_findings(study_tails(register)))
-    assert re.search(r"differs between the sexes \(p [^)]*\): 50% \(F\) and 60% \(M\)\.", text)
+    assert re.search(r"differs between the sexes .* is 50.0% \(F\) and 60.0% \(M\)\.", text)
 
 
-def test_a_hazard_that_levels_off_is_constant_only_from_there():
+def test_a_hazard_that_levels_off_is_level_only_from_there():
     """The hazard is 0.35 for two years, and then 0.7."""
-    register = register_of({"F": 0.7}, lambda x: np.where(x < 1, 2 * x, x + 1), n=2000)
-    changes, constant, *_ = tail_findings(study_tails(register))
-    assert changes == "From 105 years on, mortality changes with age (p < 0.0001)."
-    assert constant.startswith(f"The {round(2000 * math.exp(-0.7))} deaths above 107 years show no")
+    register = register_of({"F": 0.7}, lambda x: np.where(x < 1, 2 * x, x + 1), n=20_000)
+    assert plateau_answer(study_tails(register)).short.startswith("Above 107 years it is level, to")
 
 
 def test_the_bound_on_a_limit_to_life_lies_between_the_record_and_the_true_limit():
     register = register_of({"F": 1.0}, lambda x: -10 * np.expm1(-x / 5), n=2000)
-    bound = re.search(
-        r"that limit is above (\d+) years", said(tail_findings(study_tails(register)))
-    )
+    bound = re.fullmatch(r"None below (\d+) years", limit_answer(study_tails(register)).short)
     assert math.floor(register.record) <= int(bound[1]) < 115

@@ -153,7 +153,7 @@ def test_both_engines_follow_the_formulas(by, closure):
         (lambda: sl.LifeTable([0], 2000, [0.1], improvement=1.5), "0.01 for 1%"),
         (lambda: hazards(OLD / 200, "logistic"), "closure must be 'last'"),
         (lambda: hazards(np.where(OLD < 108, 0.5, 0), "last"), "110 is 0.*closure from below"),
-        (lambda: hazards(np.where(OLD < 104, 0.5, np.nan), "plateau:105"), "104 is missing"),
+        (lambda: hazards(np.where(OLD < 88, 0.5, np.nan), "plateau:105"), "88 is missing"),
         (
             lambda: hazards(np.where(OLD == 85, np.nan, 0.5), "last"),
             "85 is missing or infinite; fill it in",

@@ -201,7 +201,7 @@ def test_the_report_answers_on_its_first_screen_and_fits_every_width(projected):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ("--population x.csv", "--population needs --entry-age"),
+        ("--population-sheet 2", "--population-sheet needs --population"),
         ("--population x.csv --entry-age 100 --C 5", "either --population, or births"),
         ("--min-age 105", "--min-age needs --against"),
         ("--births-where a=b", "--births-where needs --births"),

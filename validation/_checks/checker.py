@@ -105,7 +105,8 @@ def check(runs: Runs, model: Any, alpha: float = 0.01, *, given: Any = None) -> 
             the laws of the lower ranks.
 
     Example:
-        >>>         >>> import validation
+        >>> import simlongevity as sl
+        >>> import validation
         >>> runs = sl.simulate(sl.published_model(), 1955, 2019, n=500, seed=1)
         >>> validation.check(runs, sl.published_model()).passed
         True

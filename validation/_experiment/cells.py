@@ -97,7 +97,7 @@ class Cell:
             assert caught is not None
             outputs = _of_batch(estimator, data) if isinstance(estimator, Batched) else None
             for row, true, each in zip(rows, truths, outputs or data, strict=True):
-                error, found = "", _FAILED
+                error, found = "", list[Any](_FAILED)
                 try:
                     if outputs is None and not isinstance(each, Exception):
                         each = estimator(each, seed=first_seed + row) if seeded else estimator(each)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -25,7 +25,7 @@ class Batched:
             exception for one that failed.
     """
 
-    estimate: Callable[[Sequence[Any]], Sequence[Any]]
+    estimate: Callable[[Sequence[Any]], Iterable[Any]]
 
 
 def takes_a_seed(estimator: Callable) -> bool:

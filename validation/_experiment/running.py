@@ -12,7 +12,8 @@ import numpy as np
 
 from analytic._core import DataWarning, InputError, number, whole
 from simlongevity._experiments import Distortion
-from simlongevity._runtime import Seed, child_seed, in_order
+from simlongevity._runtime import Seed, child_seed, in_order, memory_shortage
+from simlongevity._simulation import TooManyRunsError
 from validation._experiment.cells import Cell, replicates_for, stream
 from validation._experiment.estimators import Batched
 from validation._experiment.result import Experiment
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _BATCHES = 64  # of a cell, so that progress shows and cores share the work
+
+_BYTES_A_REPLICATE = 300
 
 
 class _Task(NamedTuple):
@@ -88,6 +91,9 @@ def experiment(
         if not (callable(estimator) or isinstance(estimator, Batched)):
             raise InputError(f"the estimator {name!r} must be a function, not {estimator!r}")
     distortions = _distortions(distort)
+    rows = n * len(truths) * len(designs) * len(distortions) * len(estimators)
+    if shortage := memory_shortage(rows * _BYTES_A_REPLICATE, f"{rows:,} replicates"):
+        raise TooManyRunsError(shortage)
     with opened(path, seed, resume) as store:
         cells = []
         for truth, design in itertools.product(truths, designs):

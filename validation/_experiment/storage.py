@@ -115,7 +115,7 @@ def opened(path: str | PathLike[str] | None, seed: Seed, resume: bool) -> Iterat
         raise InputError("path is a Parquet file; for CSV, call result.replicates.to_csv")
     require_ours(path, _is_ours)
     earlier = read_experiment(path) if resume and path.is_file() and path.stat().st_size else None
-    stored = (
+    stored: Any = (
         unfinished_record(path).get("seed") if is_unfinished(path) else earlier and earlier.seed
     )
     chosen = stored if seed is None and resume and stored is not None else choose_seed(seed)

@@ -9,10 +9,21 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-import simlongevity as sl
+from analytic import (
+    ExponentialBirths,
+    FitResult,
+    GammaGompertz,
+    delay_approximation,
+    fit,
+    oldest_age,
+    published_model,
+    record_time,
+    survival_integral,
+)
 from analytic._core import Tabular
 from analytic._laws import USUAL_B
 from analytic._model import WORLD_BIRTHS
+from simlongevity._reading import titleholders, world_births
 from validation._checks import SCENARIOS
 from validation._paper import printed
 from validation._paper.identities import identity_residuals
@@ -89,18 +100,16 @@ def paper_fit(
     b: float | None = USUAL_B,
     entry_age: float = 0,
     c: float | None = 0.0,
-) -> sl.FitResult:
+) -> FitResult:
     """Fit as the paper does: its dates, its likelihood and its births."""
-    return sl.fit(sl.titleholders(until, "paper"), b, entry_age, "paper", c=c)
+    return fit(titleholders(until, "paper"), b, entry_age, "paper", c=c)
 
 
 def _table_1() -> Iterator[_Row]:
     for age, paper in WORLD_BIRTHS.items():
-        years, counts = sl.world_births(int(age))
+        years, counts = world_births(int(age))
         used = years <= (2021 if age else 2022)
-        ours = sl.ExponentialBirths.from_series(
-            years[used], counts[used], offset=0.0 if age else 0.5
-        )
+        ours = ExponentialBirths.from_series(years[used], counts[used], offset=0.0 if age else 0.5)
         how = "1950-2021 at whole years" if age else "1950-2022 at mid-year"
         name = f"Table 1, E={age}: "
         if age:
@@ -125,9 +134,9 @@ def _fits() -> Iterator[_Row]:
     early = paper_fit(printed.BACKTEST_END)
     for key, value in zip(_NAMES, printed.BACKTEST, strict=True):
         yield _same(f"Backtest to 1988: {key}", value, early.params[key])
-    history = sl.titleholders(printed.LAST_DEATH)
+    history = titleholders(printed.LAST_DEATH)
     times = np.linspace(2000, history.end, 74)
-    bands = [sl.delay_approximation(early.model, t) for t in times[[0, -1]]]
+    bands = [delay_approximation(early.model, t) for t in times[[0, -1]]]
     mean = np.interp(times, times[[0, -1]], [band.mean for band in bands])
     std = np.interp(times, times[[0, -1]], [band.std for band in bands])
     outside = float(np.mean(np.abs(history.age_at(times) - mean) > std))
@@ -159,12 +168,12 @@ def _degenerate_fits() -> Iterator[_Row]:
 
 
 def _observed_ages() -> Iterator[_Row]:
-    model, history = sl.published_model(), sl.titleholders(printed.LAST_DEATH, "paper")
+    model, history = published_model(), titleholders(printed.LAST_DEATH, "paper")
     frame = history.to_frame().set_index("name")
     for name, (age, probability) in printed.OUTLIERS.items():
         t, y = frame.loc[name, ["t", "y"]]
         yield _same(f"{name}: age at death", age, y, 0.006)
-        ours = sl.oldest_age(model, t).sf(age)
+        ours = oldest_age(model, t).sf(age)
         yield _near(
             f"{name}: P(Y >= age)",
             probability,
@@ -183,9 +192,9 @@ def _observed_ages() -> Iterator[_Row]:
 
 
 def _expected_ages() -> Iterator[_Row]:
-    model, record = sl.published_model(), printed.OUTLIERS["Jeanne Calment"][0]
+    model, record = published_model(), printed.OUTLIERS["Jeanne Calment"][0]
     years = range(2050, 2061)
-    above = np.array([sl.oldest_age(model, year).sf(record) for year in years])
+    above = np.array([oldest_age(model, year).sf(record) for year in years])
     yield _Row(
         f"P(Y > {record}) in 2060",
         printed.RECORD_EXCEEDED_IN_2060,
@@ -196,17 +205,17 @@ def _expected_ages() -> Iterator[_Row]:
     yield _added("Date at which that passes 0.5", np.interp(0.5, above, years))
     yield _added(
         "P(record broken between 2019 and 2060)",
-        sl.record_time(model, record, 2019).cdf(2060),
+        record_time(model, record, 2019).cdf(2060),
         "the paper says a high probability",
     )
     yield _same(
         "P(nobody alive) in 2019",
         0.0,
-        sl.oldest_age(model, 2019).empty_probability,
+        oldest_age(model, 2019).empty_probability,
         1e-16,
         "the paper says below round-off",
     )
-    late = sl.delay_approximation(model, 2019)
+    late = delay_approximation(model, 2019)
     yield _added(
         "Mean of Y in 2019, delay approximation", late.mean, "drawn in the paper's Figure 1"
     )
@@ -220,7 +229,7 @@ def _expected_ages() -> Iterator[_Row]:
         "older cohorts had higher mortality, which the approximation ignores",
     )
     for year, reign in printed.MEAN_REIGN.items():
-        both = sl.delay_approximation(model, year)
+        both = delay_approximation(model, year)
         yield _near(
             f"Mean reign in {year}, homogeneous approximation",
             reign,
@@ -237,10 +246,10 @@ def _formulas() -> Iterator[_Row]:
         if not math.isnan(as_printed):
             note = f"misprint corrected; as printed the residual is {as_printed:.2g}"
         yield _same(f"Residual of the {name}", 0.0, right, 1e-6, note)
-    law = sl.GammaGompertz(K=1e-4, b=0.1, gamma=0.005)
+    law = GammaGompertz(K=1e-4, b=0.1, gamma=0.005)
     yield _added(
         "Survival integral at a=1e-4, b=0.1, gamma=0.005",
-        sl.survival_integral(law, 0.0),
+        survival_integral(law, 0.0),
         "the printed form is right, but overflows here",
     )
 

@@ -104,7 +104,8 @@ def panel_of(
     order = np.argsort(keys, kind="stable")
     if len(repeats := np.flatnonzero(np.diff(keys[order]) == 0)):
         twins = order[repeats[0] : repeats[0] + 2]
-        raise _conflict(strips, *(strips[k] for k in numbers[twins]), rows[twins], flag)
+        one, other = (strips[k] for k in numbers[twins])
+        raise _conflict(strips, one, other, rows[twins], flag)
     cells = []
     for _, some in groupby(strips, lambda strip: id(strip.rows)):
         alike = list(some)

@@ -116,7 +116,7 @@ def _of_measure(strips: list[Strip], options: RateOptions) -> tuple[list[Strip],
 
 def _preferred(strips: list[Strip]) -> tuple[str, ...]:
     """Over a wide group of ages, only qx and lx give the survival exactly."""
-    ages = np.unique(np.concatenate([s.ages[:, 0] for s in of_quantity(strips, "mx")] or [[]]))
+    ages = np.unique(np.hstack([0, *(s.ages[:, 0] for s in of_quantity(strips, "mx"))]))
     return ("qx", "lx", "mx") if (np.diff(ages[ages >= 5]) > 1).any() else MEASURES
 
 
@@ -185,7 +185,7 @@ def _ending_lives(rates: Array) -> Array:
     """Where years end at different ages, give each year's last a rate that nobody survives."""
     ended = np.logical_or.accumulate(np.isinf(rates))
     closes = ended.any(axis=0) & ~(ended & np.isfinite(rates) & (rates > 0)).any(axis=0)
-    everywhere = ended.all(axis=1)[:, None]
+    everywhere = ended.all(axis=1, keepdims=True)
     return np.where(ended & closes, np.where(everywhere, np.inf, HIGHEST_RATE), rates)
 
 

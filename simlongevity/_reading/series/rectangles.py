@@ -83,7 +83,7 @@ class _Stack:
     columns: list[int]
 
     def rectangles(self) -> list[Rectangle]:
-        numeric = self.numbers[:, self.columns].any(axis=1)
+        numeric = np.asarray(self.numbers[:, self.columns].any(axis=1))
         data = self._aged_rows(numeric)
         loose = ~data & self.stated[:, [self.age, *self.columns]].any(axis=1)
         loose &= ~(matches(self.text[self.age], _SUMMARY) & numeric)

@@ -5,7 +5,7 @@ from typing import Any
 
 from analytic._core import InputError
 from analytic._life_tables import SEXES
-from simlongevity._reading.labels import BOTH, age_span, sex_in_cell
+from simlongevity._reading.labels import BOTH, age_span, sex_in_cell, year_in
 from simlongevity._reading.log import ReadingLog, SexNotFoundError, listed, option, quoted
 from simlongevity._reading.series.measures import quantity_in
 from simlongevity._reading.series.sheets import Place, rectangles_in
@@ -35,7 +35,7 @@ def strips_in(
     log: ReadingLog,
 ) -> list[Strip]:
     """Return the strips of a file that pass the filters, and lie in the column if one is named."""
-    rectangles, strips, refusals = rectangles_in(source, place, log), [], []
+    rectangles, strips, refusals = rectangles_in(source, place, log), list[Strip](), []
     for rectangle in rectangles:
         try:
             strips += strips_of(rectangle, place.where, log)
@@ -78,9 +78,9 @@ def columns_of(strips: list[Strip], most: int = 12) -> str:
 def of_quantity(strips: list[Strip], quantity: str) -> list[Strip]:
     """Return the strips of a quantity. In a rectangle, those that name it themselves win."""
     found = [s for s in strips if s.quantity == quantity]
-    own = [s for s in found if quantity in map(quantity_in, s.own_labels)]
-    settled = {s.rectangle for s in own}
-    return own + [s for s in found if s.rectangle not in settled]
+    own = {s for s in found if quantity in map(quantity_in, s.own_labels)}
+    settled = {(s.rectangle, year_in(s.dated_by)) for s in own}
+    return [s for s in found if s in own or (s.rectangle, year_in(s.dated_by)) not in settled]
 
 
 def wanted_sex(sex: str | None) -> str:

@@ -72,7 +72,8 @@ class Strip:
     @cached_property
     def quantity(self) -> str:
         """What the numbers are, as `quantity_in` names it; "" if nothing says."""
-        return next(filter(None, map(quantity_in, self.labels)), "")
+        labels = [text for text in self.labels if len(text) > 1 or not self.keyed_sex]  # M is no mx
+        return next(filter(None, map(quantity_in, labels)), "")
 
     @cached_property
     def sex(self) -> str:

@@ -8,13 +8,14 @@ import math
 import pickle
 from collections.abc import Iterator
 from types import ModuleType
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 import numpy as np
 
 from analytic._core import InputError
 from analytic._laws import ExponentialBirths, GammaGompertz
 from analytic._model import Draws, Model
+from simlongevity._simulation.engines.constants import Constants
 from simlongevity._simulation.engines.holders import Block, Collector, People
 from simlongevity._simulation.engines.paths import Paths, as_wandering
 from simlongevity._simulation.engines.plan import Plan
@@ -24,26 +25,6 @@ _LEAST_GAMMA = 1e-30  # in place of 0: it changes no survival that a float can h
 _HEAD_START = 0.02  # the expected number alive at the start who are drawn outside the kernel
 Batches = Iterator[tuple[np.ndarray, People]]
 _SPARE = 1.25  # room for holders, over the plan's estimate
-
-
-class Constants(NamedTuple):
-    """A model and a window as the kernel reads them. Both logs are for those born at time 0."""
-
-    log_births: float
-    kappa: float
-    log_scale: float  # log(b / (γ a))
-    alpha: float
-    b: float
-    gamma: float
-    c: float
-    entry_age: float
-    start: float
-    end: float
-    last_born: float
-    ageing: float  # (b + α) / γ
-    steady: float  # the part of the envelope's slope that is the same for everyone
-    flattest: float
-    always_touch: bool  # whether each step needs an envelope of its own
 
 
 def require_compiled(model: Model | Draws) -> None:

@@ -115,7 +115,7 @@ def _add_bands(plan: Plan, rng: np.random.Generator, people: People, top: int, b
         gaps = (plan.latest_death(band, people.born) > date).nonzero()[0]
         has_elder = (people.run[gaps - 1] == people.run[gaps]) & (gaps > 0)
         elder = np.where(has_elder, people.born[gaps - 1], -np.inf)
-        heir, date, found = people.born[gaps], date[gaps], []
+        heir, date, found = people.born[gaps], date[gaps], list[tuple]()
         while len(gaps):
             first = np.maximum(elder, plan.covered_until(band, date))
             width = np.maximum(heir - first, 0.0)

@@ -39,4 +39,8 @@ class Cohorts(Section[Parts]):
             "age at which the model begins."
         )
         last = {"until": self.subject.options.years[-1]}
-        return {"cohorts": Plot("cohorts", (self.subject.posterior,), caption, last)}
+        post = self.subject.posterior
+        if self.subject.far_future is not None:  # Holders alone say little of the crowd's size.
+            post = self.subject.far_future.posterior
+            caption += f" The share also rests on {self.subject.far_future.evidence}."
+        return {"cohorts": Plot("cohorts", (post,), caption, last)}

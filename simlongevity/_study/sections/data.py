@@ -52,7 +52,8 @@ class Data(Section[Parts]):
     def holders(self) -> list[dict[str, Any]]:
         """Return each holder's peak on the sawtooth, and what to say there."""
         history = self.subject.history
-        assert history is not None
+        if history is None:
+            return []
         unit = phrases.unit_of(history)
         times, ages = np.append(history.t, history.end), np.append(history.y, history.holder_age)
         within = min((history.end - history.t[0]) / len(history) / 10, 0.1) or phrases.A_DAY

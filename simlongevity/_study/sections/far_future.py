@@ -9,7 +9,7 @@ import numpy as np
 
 from analytic import History, InputError, Lifetimes, Register
 from simlongevity._experiments import forecast
-from simlongevity._posterior import Posterior
+from simlongevity._posterior import Posterior, cancelled
 from simlongevity._reading import french_deaths, is_bundled
 from simlongevity._report import Layout, Section, Step, chance, count
 from simlongevity._study.forecasting import posterior_of
@@ -31,6 +31,7 @@ class Scenarios(NamedTuple):
     oldest: pd.DataFrame
     alive: pd.DataFrame
     evidence: str
+    posterior: Posterior
 
 
 class FarFuture(Section[Parts]):
@@ -85,7 +86,7 @@ class FarFuture(Section[Parts]):
 
     def results(self) -> dict[str, Any]:
         found = self.subject.far_future
-        return {self.name: None if found is None else found._asdict() | {"year": YEAR}}
+        return {self.name: found and {"year": YEAR, "oldest": found.oldest, "alive": found.alive}}
 
 
 def _scenarios(data: History | Register, options: Options) -> Scenarios:
@@ -94,15 +95,13 @@ def _scenarios(data: History | Register, options: Options) -> Scenarios:
     further = [each.lifetimes() for each in options.tail_data or [french_deaths()]]
     joint = posterior_of(data, options, tail_data=further)
     rows = _rows(joint, options, further, "All")
-    fewer = [
-        lives.without_oldest() if lives.record > data.record - 1 else lives for lives in further
-    ]
-    lesser = posterior_of(_without_oldest(data), options, tail_data=fewer)
+    kept, fewer = _without_oldest(data, further)
+    lesser = posterior_of(kept, options, tail_data=fewer, onset=joint.settings["onset"])
     rows += _rows(lesser, options, fewer, "Without the oldest person")
     years = [data.end, *(year for year in (2030, 2050, 2075, YEAR) if year > data.end + 1)]
     ahead = forecast(joint, years, confidence=options.confidence, n_draws=_DRAWS)
     names = [lives.source.label if lives.source else "other lifetimes" for lives in further]
-    return Scenarios(pd.DataFrame(rows), ahead.alive(_CROWD), " and ".join(names))
+    return Scenarios(pd.DataFrame(rows), ahead.alive(_CROWD), " and ".join(names), joint)
 
 
 def _rows(joint: Posterior, options: Options, further: list[Lifetimes], name: str) -> list[dict]:
@@ -120,10 +119,15 @@ def _rows(joint: Posterior, options: Options, further: list[Lifetimes], name: st
     return rows
 
 
-def _without_oldest(data: History | Register) -> History | Register:
-    """Return the data as if the oldest person had not been born. A list passes to the next."""
+def _without_oldest(
+    data: History | Register, further: list[Lifetimes]
+) -> tuple[History | Register, list[Lifetimes]]:
+    """Return the evidence without the oldest person's life.
+
+    Nobody knows who would have held the title in their place. So a list stays as it is, and their
+    survival as the holder is taken out of the likelihood again, by a weight of -1.
+    """
     if isinstance(data, Register):
-        return data.select(data.ages < data.record)
-    oldest = int(np.argmax(data.y))
-    t, born = np.delete(data.t, oldest), np.delete(data.born, oldest)
-    return History(t, t - born[:-1], t - born[1:], data.end)
+        return data.select(data.ages < data.record), further
+    oldest = int(np.argmax(data.y[1:])) + 1
+    return data, [*further, cancelled(data.y[oldest], data.z[oldest - 1])]

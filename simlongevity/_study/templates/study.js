@@ -1,4 +1,4 @@
-// The sawtooth comes with its `holders`. A study may lack the sawtooth, or a forecast.
+// The page defines `holders`. A study may lack the sawtooth, or a forecast.
 const plot = document.getElementById("sawtooth");
 const marker = document.getElementById("marker");
 let shown = -1;

@@ -36,8 +36,15 @@ _BUNDLED = "world"
 def _add_options(parser: Parser) -> None:
     model_options(parser)
     year: dict[str, Any] = {"type": float, "metavar": "YEAR"}
-    add(parser, "--start", "the window's start (default: 1955, or the data's end)", FINITE, **year)
-    add(parser, "--end", "the window's end (default: 2019, or 50 years on)", FINITE, **year)
+    add(
+        parser,
+        "--start",
+        "the window's start; for futures, the data's end",
+        FINITE,
+        default=1955,
+        **year,
+    )
+    add(parser, "--end", "the window's end; for futures, 50 years on", FINITE, default=2019, **year)
     add(
         parser,
         "--futures",
@@ -55,9 +62,10 @@ def _add_options(parser: Parser) -> None:
     add(
         parser,
         "--method",
-        "the engine; all are exact, and compiled (with the extra fast) is the fastest "
-        "(default: marked, or jump for futures)",
+        "the engine; all are exact, and compiled (with the extra fast) is the fastest. "
+        "Futures take jump unless told",
         choices=METHODS,
+        default="marked",
     )
     add(
         parser,
@@ -91,17 +99,14 @@ def _add_options(parser: Parser) -> None:
 def _source(args: Namespace) -> tuple[Any, float, float]:
     """Return the model or the forecast, and the window."""
     if args.futures is None:
-        source, window = model_from(args), (1955.0, 2019.0)
         for name in ("population", "tail_data"):
             if getattr(args, name) is not None:
                 raise sl.InputError(f"--{name.replace('_', '-')} needs --futures")
-    else:
-        source = _forecast(args)
-        window = source.start, float(source.years[-1])
-    start, end = (
-        usual if t is None else t for t, usual in zip((args.start, args.end), window, strict=True)
-    )
-    return source, start, end
+        return model_from(args), args.start, args.end
+    ahead = _forecast(args)
+    # Only the defaults are whole numbers: what is typed is read as a float.
+    start = ahead.start if isinstance(args.start, int) else args.start
+    return ahead, start, float(ahead.years[-1]) if isinstance(args.end, int) else args.end
 
 
 def _forecast(args: Namespace) -> Any:
@@ -113,7 +118,10 @@ def _forecast(args: Namespace) -> Any:
     data = dated_data_from(
         parser.parse_args([] if args.futures == _BUNDLED else ["--", args.futures]), given
     )
-    informed = {"population": population_for(data, given), "tail_data": tail_data_from(args)}
+    informed: dict[str, Any] = {
+        "population": population_for(data, given),
+        "tail_data": tail_data_from(args),
+    }
     # One posterior serves every seed, so that a job resumes with no need to give its own.
     return sl.forecast(sl.posterior(data, seed=1, **informed))
 
@@ -122,7 +130,9 @@ def _run(args: Namespace) -> bool:
     """Stream runs to a file, or to a summary."""
     job = *_source(args), args.n
     shared = {name: getattr(args, name) for name in ("seed", "n_jobs", "resume")}
-    shared["method"] = args.method or ("marked" if args.futures is None else "jump")
+    shared["method"] = (
+        "jump" if args.futures and "--method" not in args.command_line else args.method
+    )
     shared["given"] = (
         sl.Reaches(*args.reaches) if args.reaches else args.given and tuple(args.given)
     )

@@ -70,8 +70,8 @@ def add(group: Any, flag: str, meaning: str, limits: Limits | None = None, **opt
 
 def where_option(group: Any, flag: str, meaning: str) -> None:
     """Add a filter of rows."""
-    repeated = {"type": pair, "action": "append", "metavar": "COLUMN=VALUE"}
-    add(group, flag, f"{meaning}; may be repeated", **repeated)  # type: ignore[arg-type]
+    repeated: dict[str, Any] = {"type": pair, "action": "append", "metavar": "COLUMN=VALUE"}
+    add(group, flag, f"{meaning}; may be repeated", **repeated)
 
 
 def runs_option(

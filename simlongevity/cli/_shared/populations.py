@@ -22,7 +22,7 @@ def population_options(group: Any) -> None:
     add(group, "--population-sheet", "its sheet", metavar="SHEET")
     add(group, "--population-cells", "its range, with the header", metavar="A1:D99")
     add(group, "--population-age-column", "its column of ages", metavar="COLUMN")
-    factor = {"type": float, "metavar": "FACTOR"}
+    factor: dict[str, Any] = {"type": float, "metavar": "FACTOR"}
     add(group, "--population-scale", "multiply its counts: 1000 for thousands", **factor)
     times = ("start", "middle", "end")
     add(group, "--population-when", "when in each year it is counted", choices=times)

@@ -15,7 +15,7 @@ from analytic._core import Array
 from simlongevity._simulation.engines.kernel.compiler import cached, inlined
 
 if TYPE_CHECKING:
-    from simlongevity._simulation.engines.compiled import Constants
+    from simlongevity._simulation.engines.constants import Constants
 
 LANES = 256
 
