@@ -54,6 +54,8 @@ class Ranges(NamedTuple):
 
     def widened(self, size: int) -> Ranges:
         """Return the same items with unused ranges added, up to `size` each."""
+        if size == len(self.low):
+            return self
         unused = ((0, size - len(self.low)), (0, 0))
         low, high = (np.pad(end, unused, constant_values=np.inf) for end in (self.low, self.high))
         return self._replace(low=low, high=high)

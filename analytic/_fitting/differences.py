@@ -40,7 +40,10 @@ class NumericalObjective(Objective):
         point = np.clip(theta, self._lower + step, self._upper - step)
         first, second, moves = _stencil(size)
         tries = np.concatenate([theta[:, None], point[:, None] + moves * step[:, None]], axis=1)
-        heights = self._heights(tries, chosen)
+        if np.array_equal(theta, point):
+            heights = self._heights(tries[:, 1:], chosen)[:, [0, *range(len(moves))]]
+        else:
+            heights = self._heights(tries, chosen)
         rises = (heights[:, 2:] - heights[:, 1:2]).reshape(len(theta), 2, len(moves) // 2)
         up, down = rises[:, 0], rises[:, 1]
         bow, pair_bow = (up + down)[:, :size], (up + down)[:, size:]

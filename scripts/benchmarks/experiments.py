@@ -35,10 +35,9 @@ def measure() -> Iterator[Row]:
     serial = _RUN(n=3000).replicates
     cost = median(seconds(partial(_RUN, n=20_480)) / seconds(draw) for _ in range(3))
     yield at_most("An experiment / drawing its data", cost, 1.5)
-    growth = _beyond_the_table(20_480) / _beyond_the_table(2048)
-    yield at_most(
-        "An experiment's memory beyond its table, for ten times the replicates", growth, 1.2
-    )
+    growth = max(_beyond_the_table(20_480), 0) / _beyond_the_table(2048)
+    what = "An experiment's memory beyond three copies of its table, for ten times the replicates"
+    yield at_most(what, growth, 1.2)
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     with LocalCluster(n_workers=2, **options) as local, sl.cluster(local.scheduler_address):
         differs = not _RUN(n=3000, n_jobs=-1).replicates.equals(serial)

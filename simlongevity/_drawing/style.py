@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import io
 from collections.abc import Callable
+from contextlib import nullcontext
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from analytic._core import one_of
+from simlongevity._drawing.fonts import with_small_font
 from simlongevity._files import require_ours, whole_file
 
 # Matplotlib is slow to load, and a process that only receives pictures does not need it.
@@ -95,7 +97,8 @@ def render(figure: Figure, ending: str) -> bytes:
 
     buffer = io.BytesIO()
     quickly: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if ending == "png" else {}
-    with matplotlib.rc_context({"svg.hashsalt": _SIGNATURE, "pdf.fonttype": 42}):
+    font = with_small_font(figure) if ending == "pdf" else nullcontext()
+    with matplotlib.rc_context({"svg.hashsalt": _SIGNATURE, "pdf.fonttype": 42}), font:
         figure.savefig(buffer, format=ending, dpi=200, metadata=_METADATA[ending], **quickly)
     return buffer.getvalue()
 

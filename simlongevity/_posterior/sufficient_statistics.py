@@ -125,7 +125,8 @@ def statistics(data: Data, layout: Layout) -> SufficientStatistics:
     watched = lived - highest * _power_sums(found / highest, lines.sign)
     mean = float(people.death @ excess / deaths)
     sums: list[Any] = [counts, round(deaths), mean, highest, lived, watched]
-    return SufficientStatistics(layout, Events(people), *[*sums, *_nodes_of(lines, layout)])
+    sums += _nodes_of(lines, layout)
+    return SufficientStatistics(layout, Events(people), *sums)
 
 
 def _nodes_of(lines: Lines, layout: Layout) -> tuple[Array, Array, Array, Array | None]:

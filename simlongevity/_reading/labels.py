@@ -36,6 +36,7 @@ _YEAR = r"((?:1[5-9]|2[0-3])\d\d)(?:[.,]0+)?"
 _LAST_YEAR = rf"(?:{_DASH}|/)(?:{_YEAR}|(\d\d))(?![-/]?\d)"
 _NOT_ITS_YEAR = re.compile(
     r"(modified|published|updated|released|revised|copyright|©|stand:|source|quelle).*"
+    r"|(export|generat|creat|retriev|download|extract|access)\w*.*|^\W*date\b.*"
     r"|\d{4}.based|(base|wpp|prospects|revision) ?\d{4}"
 )
 
@@ -100,6 +101,7 @@ def ages_in(cells: pa.Array) -> Array:
 def year_span(label: str) -> Span | None:
     """Read "1950", "1950-1955", "2020/22", R's "X1950", "1950 [YR1950]", or "1921+"."""
     text = re.sub(r"\[.*?\]|\(.*?\)|[*'年]", "", plain(label)).strip()
+    text = re.sub(r"^([12])[,. ](\d{3})$", r"\1\2", text)  # as a spreadsheet may write it
     ending = rf"(?:{_LAST_YEAR}|\.{_YEAR}|[+-]| ?[pe])?"
     found = re.fullmatch(rf"(?:x|y|yr|year|mid)?[ _-]?{_YEAR}{ending}", text)
     return _years(*found.groups()) if found else None

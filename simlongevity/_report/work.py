@@ -34,7 +34,8 @@ def run_steps(steps: Iterable[Step], made: Made, pool: Pool) -> None:
         unsettled = {step.name for step in waiting} | set(running)
         ready = [step for step in waiting if unsettled.isdisjoint(step.needs + step.uses)]
         finished = [name for name, task in running.items() if task.done()]
-        step = min(ready, key=lambda step: step.here, default=None)
+        # Workers get theirs first. Here the later go first, since they are quick and feed workers.
+        step = next((step for step in ready if not step.here), ready[-1] if ready else None)
         if step is None or (finished and step.here):
             name = next(iter(finished or running))
             keep(name, running.pop(name).result())

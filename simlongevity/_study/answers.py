@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from analytic import History, Lifetimes, Register
 from simlongevity._forecast import Forecast
 from simlongevity._report import Answer, count, date, dated
 from simlongevity._study import trust
+from simlongevity._study.forecasting import forecast_of
 from simlongevity._study.parts import Parts
 from simlongevity._study.phrases import (
     at,
@@ -81,9 +83,13 @@ def first_three(found: Mapping[str, Answer]) -> list[Answer]:
 
 
 def headline(parts: Parts) -> list[Answer]:
-    """Return what can be said as soon as there is a forecast, before any check of it."""
-    forecast = parts.forecast
-    return [] if forecast is None else [_record(parts, forecast), _oldest(parts, forecast)]
+    """Return what can be said as soon as there is a posterior, from a forecast of one year."""
+    assert parts.posterior is not None
+    options = replace(parts.options, years=np.array([parts.options.middle_year]))
+    forecast = forecast_of(parts.posterior, options)
+    early = Parts(parts.data, options, forecast=forecast)
+    early.chances = forecast.chances([forecast.age], options.years)
+    return [_record(early, forecast), _oldest(early, forecast)]
 
 
 def beside(parts: Parts) -> str:

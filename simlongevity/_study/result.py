@@ -6,6 +6,7 @@ import math
 import textwrap
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from html import escape
 from os import PathLike
@@ -46,7 +47,7 @@ if TYPE_CHECKING:
 FEWEST_REPLICATES = 100
 
 _WIDTH = 100  # characters
-_HEADLINE, _OF_THE_TAIL = ("posterior", "forecast"), ("hazard", "limit")
+_OF_THE_TAIL = ("hazard", "limit")
 
 
 class Study(Parts, Tabular):
@@ -290,10 +291,11 @@ def _work(found: Study, pool: Pool, announce: Callable[[list[Answer]], None] | N
     if found.is_dated:  # A bad argument is no lack of data: it raises.
         history = succession_of(found.data) if found.is_register else found.data
         problem_for(history, **found.options.law, **found.options.population)
-    run_steps([step for step in steps if step.name in _HEADLINE], found, pool)
-    if announce is not None and found.forecast is not None:
-        announce(headline(found))
-    run_steps([step for step in steps if step.name not in _HEADLINE], found, pool)
+    run_steps([step for step in steps if step.name == "posterior"], found, pool)
+    if announce is not None and found.posterior is not None:
+        with suppress(InputError):  # The forecast's own step gives the reason.
+            announce(headline(found))
+    run_steps([step for step in steps if step.name != "posterior"], found, pool)
     vars(found).pop("converged_fit", None)
     if reason := found.missing.pop("converged_fit", None):
         found.missing["fit"] = reason

@@ -194,3 +194,8 @@ def test_the_reader_picks_an_age(of_the_list, browser):
             f"An age of 124 years is reached around {int(median)} (90% interval {int(low)} to "
             f"{int(high)}). The chance that it is reached by 2075 is {chance:.0%}."
         )
+
+
+def test_pdf_figures_embed_truetype(of_the_list):
+    for path in of_the_list.folder.glob("figures/*.pdf"):
+        assert b"/FontFile2" in path.read_bytes() and b"/Type3" not in path.read_bytes()

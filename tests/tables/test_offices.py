@@ -297,3 +297,17 @@ def test_rows_are_chosen_while_a_large_file_streams(tmp_path, monkeypatch):
         sl.read_population(path, 90, where={"Land": "Atlantis"})
     with pytest.raises(sl.InputError, match="where="):
         sl.read_population(path, 90)
+
+
+@pytest.mark.parametrize("mark", ",.")
+def test_rates_per_100_000_with_a_mark_for_thousands(tmp_path, mark):
+    path = save(tmp_path, f"Age;qx per 100 000\n89;14{mark}292\n90;15{mark}671\n")
+    assert chance(sl.read_life_table(path)) == pytest.approx(0.15671)
+
+
+def test_the_date_of_an_export_is_not_that_of_the_table(tmp_path):
+    text = "Exported 2024-01-01\n" + (TABLES / "plain-population.csv").read_text()
+    assert sl.read_population(save(tmp_path, text), 90).dates[0] == 1990.5
+    assert not len(
+        sl.read_life_table(save(tmp_path, "Exported 2024-01-01\nage,qx\n89,0.1\n90,0.2")).years
+    )

@@ -25,6 +25,7 @@ from simlongevity._reading.tables import (
     groups_of,
     key_of,
     read_numbers,
+    without_points,
 )
 
 UNITS = {"years": 1.0, "months": 12.0, "weeks": 365.25 / 7, "days": 365.25}
@@ -136,8 +137,11 @@ def _unit(table: Table, j: int, log: ReadingLog) -> str:
 
 
 def _numbers(table: Table, j: int, rows: Index, blank: float, counts: bool = False) -> Array:
+    """Read a column. Whole `counts` are of people if a `blank` is 0, and else of days."""
     text = table.text(j, rows)
     empty, infinite = matches(text, _BLANK), matches(text, _INFINITE)
+    if counts:
+        text = without_points(text, sure=blank != 0)
     values = read_numbers(pc.if_else(empty | infinite, "", text), counts=counts).values
     _refuse(table, j, rows, np.isnan(values) & ~empty & ~infinite, "is not a number")
     return np.select([empty, infinite], [blank, np.inf], values)
@@ -162,6 +166,7 @@ def _ages(
     else:
         # 40,300 days are no decimal number.
         age = upper = _numbers(table, j, rows, np.nan, counts=unit == "days") / UNITS[unit]
+        _refuse(table, j, rows, np.isinf(age), "is not an age")
         if unit == "years" and "upper" not in roles and not (age % 1).any():
             upper = age + 1
             log.notes.append("The ages are whole years, so each was read as an age last birthday.")

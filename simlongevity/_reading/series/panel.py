@@ -80,7 +80,13 @@ class Panel:
 
 
 def panel_of(
-    strips: list[Strip], flag: Flags, log: ReadingLog, *, counts: bool, scaled: bool = False
+    strips: list[Strip],
+    flag: Flags,
+    log: ReadingLog,
+    *,
+    counts: bool,
+    scaled: bool = False,
+    large: bool = False,
 ) -> Panel:
     """Join strips. Counts of one age and year from two years of birth are added."""
     across = {s.rectangle for s in strips if s.dated_by in s.table.names[s.column]}
@@ -111,7 +117,14 @@ def panel_of(
         alike = list(some)
         columns = [strip.column for strip in alike]
         block = read_values(
-            alike[0].table, alike[0].rows, columns, log, counts=counts, by_age=True, scaled=scaled
+            alike[0].table,
+            alike[0].rows,
+            columns,
+            log,
+            counts=counts,
+            by_age=True,
+            scaled=scaled,
+            large=large,
         )
         cells.append(block.T.ravel())
     values, places = np.zeros((len(ages), len(years))), np.full((len(ages), len(years), 2), -1)

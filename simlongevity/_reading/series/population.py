@@ -1,6 +1,7 @@
 """From a table of people, or of exposures, by age and year to a law of births."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from analytic._core import Array, InputError, number, one_of
 from analytic._life_tables import CountedBirths
-from simlongevity._reading.labels import BOTH, part_of_year
+from simlongevity._reading.labels import BOTH, part_of_year, year_in
 from simlongevity._reading.log import ReadingLog, counted
 from simlongevity._reading.series.measures import PEOPLE, basis_in
 from simlongevity._reading.series.panel import Panel, panel_of
@@ -187,6 +188,10 @@ def _decline(panel: Panel, row: int) -> Array | None:
     return None
 
 
+def _one_year(text: str) -> bool:
+    return len(re.findall(r"(?<!\d)\d{4}(?!\d)", text)) == 1 and bool(year_in(text))
+
+
 def _time_of_year(when: str | None, panel: Panel, log: ReadingLog) -> float:
     """Return when in its year a count applies."""
     if when is not None:
@@ -195,7 +200,9 @@ def _time_of_year(when: str | None, panel: Panel, log: ReadingLog) -> float:
     first = panel.strips[0]
     dates = [] if first.year is None else [first.table.cell(first.rows[0], first.year)]
     dates += [] if first.year is None else first.table.names[first.year]
-    found = [part for text in dates + first.labels if (part := part_of_year(text)) is not None]
+    # A title's date with a year of its own is the file's, and not that of the counts.
+    dates += [text for text in first.labels if text == first.dated_by or not _one_year(text)]
+    found = [part for text in dates if (part := part_of_year(text)) is not None]
     yearly = (np.diff(panel.years[:, 0]) == 1).all()
     if not found and yearly and any("country_code" in names for names in first.table.names):
         found = [1.0]  # as the UN's R packages count

@@ -30,6 +30,7 @@ from simlongevity._reading.series.strips import COHORT, Strip
 from simlongevity._reading.words import words
 
 _FLAG = Flags()
+_LARGE_UNIT = 1e-4  # in rates per 10,000 or more, 5.790 and 5,790 are thousands
 
 
 @dataclass(frozen=True)
@@ -56,13 +57,14 @@ def life_table_in(source: Any, place: Place, options: RateOptions, log: ReadingL
     strips, sex = of_sex(strips, wanted, log)
     first = strips[0]
     by = options.by or _orientation(first)
-    panel = panel_of(strips, _FLAG, log, counts=measure == "lx")
+    scale = _scale(first, options.scale)
+    large = scale <= _LARGE_UNIT
+    panel = panel_of(strips, _FLAG, log, counts=measure == "lx" or large, large=large)
     if np.isnan(panel.values).all():
         raise InputError(f"{first.table.column(first.column)} holds no rates")
     measure = measure or measure_by_content(panel)
     panel = _filled_part(_in_year(panel, options.year), by, measure, log)
     require_every_age(panel)
-    scale = _scale(first, options.scale)
     ages, rates = hazards(panel, measure, scale, log)
     if measure != "mx" and len(ages) < len(panel.ages) and options.column is None:
         ages, rates = _with_open_rate(ages, rates, panel, everything, options, log)

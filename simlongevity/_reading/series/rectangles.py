@@ -152,7 +152,7 @@ class _Stack:
         table = rectangle.table
         for i in stray:
             cell = self.text[self.age][i].as_py()
-            spoiled = len(cell) < 15 and re.search(r"\d|^#", cell)
+            spoiled = len(cell) < 15 and re.search(r"(?i)\d|^#|^(nan?|n/a|inf\w*)$", cell)
             if (spoiled or (not cell and i < table.places[-1])) and not year_in(cell):
                 return f"{self.grid.row(i)}, {table.column(self.age)}: {quoted(cell)} is not an age"
         return ""

@@ -108,7 +108,8 @@ class Strip:
     @cached_property
     def dated_by(self) -> str:
         """The label that gives the year, where no column does; "" if none does."""
-        far = self.rectangle.titles[:-1] if self.table.grid.dated else []
+        sheet = self.table.grid.title
+        far = [sheet] * bool(year_span(sheet)) + self.rectangle.titles[:-1] * self.table.grid.dated
         return next(filter(year_in, [*self.own_labels[: -len(self.keys) or None], *far]), "")
 
     @property
@@ -140,7 +141,7 @@ def _outer_words(name: str) -> list[str]:
 def strips_of(rectangle: Rectangle, where: Any, log: ReadingLog) -> Iterator[Strip]:
     """Yield a strip for each column of numbers, and each sex and quantity among the rows."""
     table = rectangle.table
-    said = {j: set(words("".join(table.names[j][-1:]))) for j in rectangle.columns}
+    said = {j: _own_words(table.names[j]) for j in rectangle.columns}
     year, cohort = _year_columns(rectangle, said)
     free = [j for j in said if j not in (year, cohort)]
     numeric = [j for j in free if _holds_numbers(table, j) and not _is_code(table, j, said[j])]
@@ -167,6 +168,11 @@ def strips_of(rectangle: Rectangle, where: Any, log: ReadingLog) -> Iterator[Str
         own = rows[groups == groups[first]]
         for j in values:
             yield Strip(rectangle, own, j, cells, sex or letters[j], year, cohort)
+
+
+def _own_words(names: tuple[str, ...]) -> set[str]:
+    """Return the words of a column's lowest name that is more than a unit in brackets."""
+    return set(words(next((name for name in names[::-1] if name[0] not in "(["), "")))
 
 
 def _sexes_by_letter(table: Table, values: list[int]) -> dict[int, str]:

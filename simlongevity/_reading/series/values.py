@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from analytic._core import Array, Index, InputError
-from simlongevity._reading.formats import TEXT, flags, matches
+from simlongevity._reading.formats import TEXT, flags
 from simlongevity._reading.log import ReadingLog, quoted
-from simlongevity._reading.tables import Table, read_numbers
+from simlongevity._reading.tables import Table, read_numbers, without_points
 
 _GAP = r"(?i)^(|\.{1,3}|…|:( [a-z]+)?|[-–—/x]|na|n/a|#n/a|nan|null|none)$"
 # Eurostat's letters for a break, an estimate, a provisional value and so on. No "k" or "m".
@@ -26,17 +26,18 @@ def read_values(
     counts: bool,
     by_age: bool = False,
     scaled: bool = False,
+    large: bool = False,
 ) -> Array:
     """Return ``values[row, column]``, with NaN for gaps. Refuse text and negative numbers.
 
-    Counts that are to be `scaled` may well have three decimals.
+    Counts that are to be `scaled` may well have three decimals, and `large` numbers hardly.
     """
     text = pa.concat_arrays([table.text(j, rows) for j in columns])
     gap = flags(pc.match_substring_regex(text, _GAP))
     percent = flags(pc.ends_with(text, "%")) & (not counts)
     bare = pc.replace_substring_regex(text, _FLAG if counts else r"(\d)( [bep]{1,3}| ?%)$", r"\1")
-    if counts and by_age and _points_part_thousands(bare.filter(pa.array(~gap))):
-        bare = pc.replace_substring(bare, ".", "")
+    if counts and by_age:
+        bare = without_points(bare, sure=large)
     values, unsure = read_numbers(
         pc.if_else(pa.array(gap), pa.scalar("", TEXT), bare), counts=counts
     )
@@ -64,12 +65,6 @@ def read_values(
             "that mark separates thousands or decimals."
         )
     return values.reshape(len(columns), len(rows)).T
-
-
-def _points_part_thousands(cells: pa.Array) -> bool:
-    """Say whether counts such as 3.047 stand beside ones such as 987, as they do by age."""
-    grouped, small = matches(cells, r"^[1-9]\d{0,2}(\.\d{3})+$"), matches(cells, r"^\d{1,3}$")
-    return bool((grouped | small).all() and matches(cells, r"^\d{2,3}$").any())
 
 
 def in_people(counts: Array, scale: float | None, said: str, flag: str, log: ReadingLog) -> Array:

@@ -5,7 +5,7 @@ from simlongevity._reading.tables.columns import Columns, Lives, Triples, Wanted
 from simlongevity._reading.tables.filters import Filters, read_sexes
 from simlongevity._reading.tables.frames import frame_of
 from simlongevity._reading.tables.groups import groups_of
-from simlongevity._reading.tables.numbers import Numbers, read_numbers
+from simlongevity._reading.tables.numbers import Numbers, read_numbers, without_points
 from simlongevity._reading.tables.remarks import data_rows, find_remarks
 from simlongevity._reading.tables.table import Table, choose_table, named_sheet, table_of
 
@@ -30,4 +30,5 @@ __all__ = [
     "read_numbers",
     "read_sexes",
     "table_of",
+    "without_points",
 ]

@@ -52,6 +52,18 @@ def read_numbers(text: pa.Array, *, counts: bool = False) -> Numbers:
     return Numbers(np.where(use_comma, by_comma, by_point), unsure)
 
 
+def without_points(text: pa.Array, *, sure: bool = False) -> pa.Array:
+    """Remove the points from whole numbers such as 3.047, if they part thousands.
+
+    They do if every cell could be so written and, unless the numbers are `sure` to be large, some
+    smaller ones such as 987 stand beside them.
+    """
+    whole = matches(text, r"^([1-9]\d{0,2}(\.\d{3})+|\d{1,3}|\D*)$").all()
+    if whole and (sure or matches(text, r"^\d{2,3}$").any()):
+        return pc.replace_substring_regex(text, r"(\d)\.", r"\1")
+    return text
+
+
 def _tidied(text: pa.Array) -> pa.Array:
     """Rid numbers of footnote marks, odd spaces and full-width digits."""
     odd = pc.match_substring_regex(text, r"[^-+.,0-9eE ']")

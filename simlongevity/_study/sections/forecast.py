@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -38,8 +39,8 @@ class Forecasts(Section[Parts]):
         if not self.subject.is_dated:
             return
         yield Step("posterior", posterior_of, here=True)
-        yield Step("forecast", forecast_of, ("posterior", "options"), here=True)
-        yield Step("futures", _futures, ("forecast", "options"), here=True)
+        yield Step("forecast", partial(forecast_of, by_age=True), ("posterior", "options"))
+        yield Step("futures", _futures, ("forecast", "options"))
         if self.subject.options.cohorts is not None:
             yield Step("free_walk", _free_walk)
         if self.subject.is_register:
