@@ -24,7 +24,7 @@ LONG_COMMANDS = {"study", "project", "reproduce", "recover", "validate", "simula
 
 _BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.M | re.S)
 _SAMPLE = re.compile(
-    r"\b(?:(?:idl|hmd|wpp|grg|gapminder)_\w+|supercentenarians)\.(?:txt|tsv|csv|xlsx)\b"
+    r"\b(?:(?:idl|hmd|wpp|grg|gapminder|japan|ons)_\w+|supercentenarians)\.(?:txt|tsv|csv|xlsx?)\b"
 )
 
 
