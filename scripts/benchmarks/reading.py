@@ -54,6 +54,8 @@ def _register(folder: Path, people: int) -> Path:
 
 def _ours(path: Path) -> None:
     with warnings.catch_warnings(action="error"):
+        # Among so many people, some do share a holder's day of birth.
+        warnings.filterwarnings("ignore", "Ties in the dates")
         sl.read_history(path)
 
 
