@@ -38,7 +38,7 @@ def lollipop(
         _NAMES.get(measure, measure.capitalize()),
         result.confidence * (measure == "coverage"),
     )
-    ax = style.axes(ax, f"{name} of {table['quantity'].iloc[0]}, with 95% Monte Carlo interval", "")
+    ax = style.axes(ax, f"{name} of {table['quantity'].iloc[0]},\nwith 95% interval", "")
     places, values, reach = -np.arange(len(table)), table[measure], _Z * table[f"{measure}_se"]
     colours = [style.CYCLE[i % len(style.CYCLE)] for i in table["estimator"].factorize()[0]]
     ax.axvline(goal, color=style.BLACK, linewidth=0.8)
@@ -48,7 +48,7 @@ def lollipop(
     failed = [f" ({count:,} failed)" if count else "" for count in table["failed"]]
     ax.set_yticks(places, np.char.add(_names(table, _LABELS), failed), parse_math=False)
     ax.set_ylim(places[-1] - 0.6, 0.6)
-    ax.locator_params(axis="x", nbins=5)
+    ax.locator_params(axis="x", nbins=4)
     return ax
 
 

@@ -23,6 +23,7 @@ from simlongevity._projection.cautions import (
     mismatches,
     require_cohorts,
     shortfalls,
+    uncounted,
 )
 from simlongevity._projection.evidence import LEVEL, Evidence, evidence_of
 from simlongevity._projection.result import Projection
@@ -104,6 +105,7 @@ def project(
     parts = [_implied(each.models, each.left_out, question) for each in closed]
     cautions += [caution for part in parts for caution in shortfalls(part)]
     result = parts[0] if len(parts) == 1 else _joined(parts, question)
+    cautions += uncounted(result)
     result = replace(result, data=data, warnings=tuple(dict.fromkeys(cautions)))
     if data is not None:
         require_cohorts(lead, data.born, "the list")

@@ -82,7 +82,11 @@ def shortfalls(projection: Outcome) -> Iterator[str]:
             yield doubt + leads
         elif "last" in projection.left_out:
             yield f"The table's own top rows have gaps or zeros.{leads}"
-    cohort, (first, last) = _oldest_cohort(projection), cohorts_of(projection.model)
+
+
+def uncounted(projection: Outcome) -> Iterator[str]:
+    """Yield a warning if the oldest person of `now` is of a cohort that was not counted."""
+    cohort, (first, last) = _oldest_cohort(projection), cohorts_of(projection.of_one_sex.model)
     if not first <= cohort <= last:
         yield (
             f"The oldest person in {projection.now:.0f} was born about {cohort:.0f}, and the "
@@ -98,6 +102,8 @@ def _oldest_cohort(projection: Outcome) -> float:
 
 def assumptions(projection: Outcome) -> Iterator[str]:
     """Yield what is taken to hold beyond the years of the table and of the population."""
+    if projection.by_sex:
+        yield "Each sex has its own rates and its own population. Those of the women follow."
     projection = projection.of_one_sex
     table, model = projection.table, projection.model
     rows = projection.by_year[projection.by_year["closure"] == projection.closure]

@@ -122,6 +122,7 @@ def _highest_death(projection: Outcome, ax: Axes | None = None) -> Axes:
         whole = seen[(seen["closure"] == projection.closure) & (seen["end"] - seen["start"] == 10)]
         if len(whole):
             ax.plot(whole["start"] + 5, whole["highest_age"], "o", color=BLACK, label="observed")
+    ax.set_xlim(ax.dataLim.x0 - 5, ax.dataLim.x1 + 5)
     return _legend(ax)
 
 

@@ -92,7 +92,7 @@ def tail_forest(
     values, low, high = (
         np.array([row[name + end] for row in rows]) for end in ("", "_low", "_high")
     )
-    ax, places = axes(ax, f"{label} above {tail.above:g}", "Group (deaths)"), -np.arange(len(fits))
+    ax, places = axes(ax, f"{label}\nabove {tail.above:g}", "Group (deaths)"), -np.arange(len(fits))
     finite = np.ma.masked_invalid([values, low, high])
     low, high = (end.clip(*_padded(finite.min(), finite.max())) for end in (low, high))
     ax.hlines(places, low, high, color=[BLACK] * len(groups.fits) + [BLUE], linewidth=1.2)

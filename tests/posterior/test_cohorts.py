@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import simlongevity as sl
 import validation
 from simlongevity._posterior import posterior_quietly as quietly
+from simlongevity._posterior.cohorts import CohortSizes
 from tests.posterior.independent import differences, wandering_chains
 from tests.samples import sample
 
@@ -181,3 +182,12 @@ def test_sensitivity_varies_the_population():
 def test_bad_arguments_are_refused(options, cause):
     with pytest.raises(sl.InputError, match=cause):
         sl.posterior(WORLD, **options)
+
+
+def test_cohorts_beyond_the_counts_follow_their_trend():
+    dates = np.arange(1980.5, 2020)
+    counts = 1000 * np.exp(0.03 * (dates - 1980.5))
+    people = replace(PEOPLE, dates=tuple(dates), counts=tuple(counts), kappa=None, width=1.0)
+    born = np.array([1850.0, 1900, 1960])  # before, among and after those counted
+    sizes = CohortSizes.of(people, 105).log_size(born)
+    assert sizes == pytest.approx(np.log(1000) + 0.03 * (born + 90.5 - 1980.5))

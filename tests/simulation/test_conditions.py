@@ -213,9 +213,28 @@ def test_weights_carry_runs_to_another_model(condition):
     found, plain = (runs.estimate(runs.age_at(60) > 25, each) for each in (other, None))
     right = sl.oldest_age(other, 60, condition).sf(25)
     assert abs(found.estimate - right) < 4 * found.stderr < abs(plain.estimate - right)
+    hits = weights * (runs.age_at(60) > 25)
+    jackknife = (hits.sum() - hits) / (weights.sum() - weights)
+    assert found.stderr == pytest.approx(jackknife.std() * np.sqrt(len(runs)), rel=0.01)
     assert found.ess < plain.ess == pytest.approx(len(runs))
     with pytest.warns(sl.WeightsWarning):
         runs.estimate(runs.handovers(), sl.Model(sl.ExponentialBirths(0.3), other.lifespan))
+
+
+def test_the_density_of_a_run_that_dies_out_holds_the_births_that_never_came():
+    rate, fall, hazard = 0.4, 0.3, 0.6
+    model = sl.Model(sl.ExponentialBirths(rate, -fall), sl.TailLifespan(hazard))
+    runs = sl.simulate(model, 0, 3, 400, seed=1)
+    alone = runs.holders().drop_duplicates("run", keep=False).query("born < 0 and died < 3")
+    born, died, net = alone["born"].to_numpy(), alone["died"].to_numpy(), hazard - fall
+    elders = np.exp(net * born) / net
+    heirs = np.exp(-hazard * died) * (np.exp(net * died) / net - elders)
+    unborn = np.exp(-fall * died) / fall
+    life = np.log(rate * hazard) - fall * born - hazard * (died - born)
+    assert len(alone)
+    assert runs.log_density(model)[alone["run"]] == pytest.approx(
+        life - rate * (elders + heirs + unborn)
+    )
 
 
 def test_reigns_masks_and_joining():

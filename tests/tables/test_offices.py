@@ -299,6 +299,7 @@ def test_rows_are_chosen_while_a_large_file_streams(tmp_path, monkeypatch):
         sl.read_population(path, 90)
 
 
+@pytest.mark.filterwarnings("ignore:'14,292'.*was read as 14292")
 @pytest.mark.parametrize("mark", ",.")
 def test_rates_per_100_000_with_a_mark_for_thousands(tmp_path, mark):
     path = save(tmp_path, f"Age;qx per 100 000\n89;14{mark}292\n90;15{mark}671\n")
