@@ -15,7 +15,7 @@ import simlongevity as sl
 from tests.models import ROOT, WORLD, Exponential
 from tests.product.commands import run
 
-PAGE = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs" / "laws.md").read_text(encoding="utf-8")
 KANNISTO = re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1]
 EVERYTHING = """
 import numpy as np
