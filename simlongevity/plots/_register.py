@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from analytic._core import InputError
+from analytic._core import Array, InputError
 from analytic._tails import TailFit
 from simlongevity._drawing import BLACK, BLUE, SKY, axes, legend
 
@@ -51,9 +51,7 @@ def tail_stability(
     ax.axhline(tail.params[name], color=BLUE, linewidth=1.4, label=f"Above {tail.above:g}")
     if name != "scale" and tail.law != "weibull":
         ax.axhline(0, color=BLACK, linewidth=0.8, linestyle=":", label="Constant hazard")
-    finite = np.ma.masked_invalid(np.concatenate([values, low, high, [tail.params[name]]]))
-    # An interval with no end runs to the furthest that any other reaches, and a little beyond.
-    low, high = (end.clip(*_padded(finite.min(), finite.max())) for end in (low, high))
+    low, high = _drawn_ends(values, low, high)
     _intervals(ax, table.index, values, low, high, "Estimate, 95%")
     failed = table.index[values.isna()]
     if len(failed):
@@ -93,8 +91,7 @@ def tail_forest(
         np.array([row[name + end] for row in rows]) for end in ("", "_low", "_high")
     )
     ax, places = axes(ax, f"{label}\nabove {tail.above:g}", "Group (deaths)"), -np.arange(len(fits))
-    finite = np.ma.masked_invalid([values, low, high])
-    low, high = (end.clip(*_padded(finite.min(), finite.max())) for end in (low, high))
+    low, high = _drawn_ends(values, low, high)
     ax.hlines(places, low, high, color=[BLACK] * len(groups.fits) + [BLUE], linewidth=1.2)
     ax.plot(values[:-1], places[:-1], "s", color=BLACK, markersize=4.5, label="Estimate, 95%")
     ax.plot(values[-1], places[-1], "D", color=BLUE, markersize=6)
@@ -126,8 +123,16 @@ def _intervals(
     ax.plot(x, y, "o", color=BLACK, markersize=3.5, label=label, zorder=3)
 
 
-def _padded(low: float, high: float) -> tuple[float, float]:
-    return low - 0.1 * (high - low), high + 0.1 * (high - low)
+def _drawn_ends(values: ArrayLike, low: ArrayLike, high: ArrayLike) -> tuple[Array, Array]:
+    """Let an interval whose end is infinite or unknown run a little beyond all the others."""
+    rows = np.array([values, low, high], dtype=float)
+    known = np.isfinite(rows)
+    if not known.any():
+        return rows[1], rows[2]
+    margin = 0.1 * np.ptp(rows[known])
+    furthest = [[rows[known].min() - margin], [rows[known].max() + margin]]
+    lows, highs = np.where(known[1:] | ~known[0], rows[1:], furthest)
+    return lows, highs
 
 
 def _require_converged(tail: object) -> None:

@@ -321,3 +321,11 @@ def test_ages_that_begin_far_above_their_windows_set_the_threshold():
 def test_bad_input_is_refused(call, cause):
     with pytest.raises(sl.InputError, match=cause):
         call()
+
+
+def test_an_interval_with_an_unknown_end_is_drawn_beyond_the_others():
+    tail = sl.fit_tail(sl.read_lifetimes(sample("england_wales_105.csv")), 105, "gompertz")
+    assert np.isnan(tail.stability([105, 111])["slope_low"].iloc[1])
+    (ax,) = draw(lambda ax: plots.tail_stability(tail, [105, 111], ax=ax)).axes
+    known, unknown = (ends[:, 1] for ends in ax.collections[0].get_segments())
+    assert unknown[0] < known[0] < known[1] < unknown[1]
