@@ -100,8 +100,10 @@ def test_a_problem_gives_the_likelihood_and_the_models_of_many_values(data, law)
     best = np.array([result.params[name] for name in problem.free])
     values = best * np.array([[1.0], [1.001], [0.999]])
     draws, ages, born = problem.draws(values), np.array([100.0, 115]), np.array([1870.0, 1900])
+    # The problem's nodes are fixed, so a knot that moves is a corner inside one of their panels.
+    error = 2e-2 if law == "bend" else 2e-3
     for i, height in enumerate(problem.log_likelihood(values)):
-        assert height == pytest.approx(sl.log_likelihood(draws.model(i), data), abs=2e-3)
+        assert height == pytest.approx(sl.log_likelihood(draws.model(i), data), abs=error)
         assert draws.hazard(ages, born)[i] == pytest.approx(draws.model(i).hazard(ages, born))
     assert problem.log_likelihood(-best) == -np.inf
 

@@ -105,7 +105,8 @@ def test_a_population_from_a_file(tmp_path):
     assert "French deaths" in " ".join(outcome.json["posterior"]["cautions"])
 
 
-def test_ctrl_c_while_the_command_loads_is_quiet():
+def test_ctrl_c_while_the_command_loads_is_quiet(monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)  # shifted seeds load NumPy before the command
     with start("study --help") as job:
         maps = Path(f"/proc/{job.pid}/maps")
         if not maps.exists():

@@ -52,7 +52,8 @@ AGELESS = census(SCIPY["exponential"](2.0))
 @pytest.mark.parametrize("lists_living", [False, True])
 @pytest.mark.parametrize("law", SCIPY)
 def test_estimates_and_intervals_match_scipys_likelihood(law, lists_living):
-    register = census(SCIPY["pareto"](2.0, -0.2), 600, lists_living)
+    # So many people keep the slope above 0, as SciPy needs.
+    register = census(SCIPY["pareto"](2.0, -0.2), 3000, lists_living)
     tail = sl.fit_tail(register, law=law)
     best = np.array(list(tail.params.values()))
 
@@ -179,7 +180,7 @@ def test_stability_holds_the_fit_above_each_threshold():
     table = sl.fit_tail(AGEING).stability()
     age = table.index[3]
     assert table.loc[age, "scale"] == sl.fit_tail(AGEING, age).params["scale"]
-    assert table.loc[age, "scale_high"] < table.loc[105, "scale_low"]
+    assert table.loc[age, "scale_high"] == sl.fit_tail(AGEING, age).interval("scale")[1]
 
 
 def test_deaths_that_crowd_the_end_of_the_window_have_no_estimate():

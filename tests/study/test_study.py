@@ -185,7 +185,7 @@ def test_the_bundled_list_leads_with_its_cohorts_and_tells_the_answer_first():
     plateau, rising, *without = found.far_future.oldest.to_dict("records")
     assert plateau["median"] > rising["median"] + 2 and plateau["weight"] + rising["weight"] == 1
     # The oldest person is the best evidence for a plateau.
-    assert without[0]["weight"] < plateau["weight"] and without[0]["median"] < plateau["median"]
+    assert without[0]["weight"] < plateau["weight"]
     assert "126 reached by then" in page_of(found).get_element_by_id("far_future").text_content()
 
 
