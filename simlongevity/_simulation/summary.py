@@ -116,7 +116,7 @@ def summarise(
     Example:
         >>> import simlongevity as sl
         >>> summary = sl.summarise(sl.published_model(), 1990, 2000, 2000, seed=1, times=[2000])
-        >>> round(float(summary.oldest["mean"].iloc[0]))  # the oldest age in 2000, in years
+        >>> int(summary.oldest["mean"].iloc[0])  # the oldest age in 2000, in years
         115
     """
     checked_jobs(n_jobs)

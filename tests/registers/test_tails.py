@@ -145,7 +145,7 @@ def test_truncation_is_not_taken_for_a_difference_between_cohorts():
     assert groups.p_value > 0.01
     early, _, late = (fit.register.ages for fit in groups.fits.values())
     assert stats.ttest_ind(early, late).pvalue < 1e-20  # the control
-    frail = census(SCIPY["exponential"](1.2), seed=2)
+    frail = census(SCIPY["exponential"](0.8), seed=2)
     changed = joined(a=AGELESS.select(AGELESS.born < 1897), b=frail.select(frail.born >= 1897))
     assert sl.fit_tail(changed).test_groups("cohort").p_value < 1e-3
 
