@@ -45,7 +45,7 @@ class Runs(Tabular):
     numbers is again `Runs`.
 
     Attributes:
-        start, end: The window, in decimal years.
+        start: When the window opens, in decimal years; it closes at ``end``.
         entry_age: The age in years that stands for "nobody is alive".
         model: The model that was simulated, if it is known.
         provenance: The model, seed, method and versions that made the runs, as plain data.

@@ -93,3 +93,10 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(tmp_path, people, d
         assert str(error).startswith("list.csv: ")
     else:
         assert len(history) >= 3
+
+
+def test_short_lives_with_no_header_and_dates_in_two_styles(tmp_path):
+    rows = [f"Ann {i},{8 + i}/08/1987,{8 + i}/07/1989" for i in range(6)]
+    rows += [f"Bea {i},1989-01-0{1 + i},{19 + i}/07/1989" for i in range(4)]
+    history, _ = warned(save(tmp_path, "\n".join([*rows, "Cat,1989-02-01,"])))
+    assert len(history) == 10

@@ -16,7 +16,10 @@ def lifespans(table: Table, born: int, died: int) -> tuple[Index, Array]:
         np.array([_roughly(cell) for cell in table.text(j, rows).to_pylist()]) for j in (born, died)
     )
     both = np.isfinite(first) & np.isfinite(second)
-    return rows[both], second[both] - first[both]
+    first, second = first[both], second[both]
+    # A date whose day and month are not yet told apart gives only its year.
+    by_year = (first % 1 == 0) | (second % 1 == 0)
+    return rows[both], np.where(by_year, second // 1 - first // 1, second - first)
 
 
 def repeats_earlier(table: Table, j: int, other: int) -> bool:
