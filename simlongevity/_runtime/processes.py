@@ -13,6 +13,7 @@ from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from simlongevity._runtime.parcels import discard_unread, packed
 from simlongevity._runtime.workers import Workers
 
 _IDLE = 300.0  # seconds without work, after which the workers end
@@ -50,10 +51,10 @@ class Processes(Workers):
             self._cancel_idle_timer()
             warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
             try:
-                future = self._running().submit(call)
+                future = self._running().submit(packed, call, self._mark)
             except BrokenExecutor:  # the tasks that were under way report it
                 self.stop()
-                future = self._running().submit(call)
+                future = self._running().submit(packed, call, self._mark)
             self._unfinished.add(future)
             future.add_done_callback(self._unfinished.discard)
         return future
@@ -92,6 +93,7 @@ class Processes(Workers):
             if executor is not None:
                 _kill(self._mark)
                 executor.shutdown()
+                discard_unread(self._mark)
             self._unfinished.clear()
 
     def _cancel_idle_timer(self) -> None:
@@ -105,10 +107,11 @@ class Processes(Workers):
             self._executor = ProcessPoolExecutor(
                 self._size,
                 initializer=_serve,
-                initargs=(os.getpid(),),
+                initargs=(os.getpid(), self._mark),
                 env={name: os.environ.get(name, "1") for name in _THREAD_LIMITS}
                 | {_MARK: self._mark},
             )
+            atexit.register(discard_unread, self._mark)  # a worker may be lost in the last job
             _start_tracker()
         _block_interrupts()
         return self._executor
@@ -135,20 +138,21 @@ def _kill(mark: str) -> None:
                 child.kill()
 
 
-def _serve(parent: int) -> None:
+def _serve(parent: int, mark: str) -> None:
     """Prepare a worker: Ctrl-C is for its parent to handle, and it does not outlive the parent."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     atexit.register(gc.freeze)  # spares the last collection of garbage, which is slow
-    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    threading.Thread(target=_end_with, args=(parent, mark), daemon=True).start()
 
 
-def _end_with(parent: int) -> None:
+def _end_with(parent: int, mark: str) -> None:
     import psutil
 
     with suppress(psutil.NoSuchProcess):
         process = psutil.Process(parent)
         while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
             time.sleep(_WATCH_EVERY)
+    discard_unread(mark)
     os._exit(1)
 
 

@@ -1,6 +1,7 @@
 """However a command ends, it says so in one line, and whatever it started ends with it."""
 
 import os
+import pickle
 import re
 import signal
 import subprocess
@@ -13,6 +14,7 @@ import pytest
 from distributed import LocalCluster
 
 from simlongevity._runtime import free_memory, in_order
+from simlongevity._runtime.parcels import packed
 from tests.product.commands import PROGRAM, run, start, wait_for
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
@@ -103,6 +105,46 @@ def test_work_that_is_dropped_with_calls_waiting_leaves_no_traceback(monkeypatch
     assert [next(results) for _ in range(20)] == list(range(20))
     results.close()
     assert not errors
+
+
+LONG_RESULTS = """
+import psutil
+from simlongevity._runtime import in_order
+for _ in range(3):
+    results = in_order(bytes, [20_000_000] * 200, 2, "Sending", wave=4)
+    assert [len(next(results)) for _ in range(5)] == [20_000_000] * 5
+    {stop}
+"""
+KILL_A_WORKER = """
+    children = psutil.Process().children()
+    next(child for child in children if "LokyProcess" in str(child.cmdline())).kill()
+    try:
+        print(sum(map(len, results)))
+    except ChildProcessError:
+        print("lost")
+"""
+
+
+@pytest.mark.parametrize(
+    ("stop", "printed"),
+    [("results.close()", ""), (KILL_A_WORKER, "lost\n" * 3)],
+    ids=["dropped", "killed"],
+)
+def test_workers_that_end_while_sending_long_results_leave_nothing(stop, printed, tmp_path):
+    done = subprocess.run(
+        [sys.executable, "-c", LONG_RESULTS.format(stop=stop)],
+        env=os.environ | {"TMPDIR": str(tmp_path)},
+        capture_output=True,
+        text=True,
+        timeout=PATIENCE,
+    )
+    assert (done.returncode, done.stdout) == (0, printed), done.stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_long_result_arrives_with_no_room_for_its_file(tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "missing"))
+    assert pickle.loads(pickle.dumps(packed(lambda: bytes(10**6), "pool"))) == bytes(10**6)
 
 
 def test_an_endless_job_tells_a_log_the_time_left(monkeypatch):
