@@ -148,8 +148,11 @@ def _adapt(branch: Branch, effort: _Effort, rng: np.random.Generator) -> tuple[B
         if possible.sum() < 10 * points.shape[1]:
             branch = branch._replace(start=branch.start.widened(2.0))
             continue
-        weights, power = _flattened(log_weights[possible])
-        proposal = Proposal.fitted(points[possible], weights, effort.components, rng)
+        points, log_weights = points[possible], log_weights[possible]
+        if effort.components > 1:
+            log_weights = _broadened(log_weights, points, branch.start)
+        weights, power = _flattened(log_weights)
+        proposal = Proposal.fitted(points, weights, effort.components, rng)
         # Weights can look even under a proposal that is far too narrow; its successor is wider.
         steady = power == 1 and proposal.growth_from(branch.start) < effort.growth
         settled = settled + 1 if steady else 0
@@ -157,6 +160,17 @@ def _adapt(branch: Branch, effort: _Effort, rng: np.random.Generator) -> tuple[B
         if settled == effort.settled:
             break
     return branch, log_evidence
+
+
+def _broadened(log_weights: Array, points: Array, proposal: Proposal) -> Array:
+    """Return log weights for the posterior to the power d / (d + 2), in d dimensions.
+
+    A mixture fitted to the posterior itself stops short of the ends of a curved ridge, and its
+    weights do not show it. The power widens a normal law's variance by 2 / d, which wastes few
+    draws however many dimensions there are.
+    """
+    power = points.shape[1] / (points.shape[1] + 2)
+    return power * log_weights - (1 - power) * proposal.log_density(points)
 
 
 def _flattened(log_weights: Array) -> tuple[Array, float]:

@@ -40,7 +40,10 @@ def test_a_curved_posterior_is_flagged_or_else_refined():
 
     rough = sample([branch(banana, 2)], 2000, np.random.default_rng(1), refine=False)
     assert "effective sample size" in rough.faults[0]
-    drawn = sample([branch(banana, 2)], 2000, np.random.default_rng(1), refine=True)
-    assert (drawn.faults, drawn.refinements > 0) == ([], True)
-    square = drawn.weights @ drawn.values[:, 0] ** 2
-    assert square == pytest.approx(1, abs=4 * np.sqrt(2 / drawn.ess))
+    rng, errors = np.random.default_rng(1), []
+    for _ in range(8):  # several, to show a slight neglect of the ridge's ends
+        drawn = sample([branch(banana, 2)], 2000, rng, refine=True)
+        assert (drawn.faults, drawn.refinements > 0) == ([], True)
+        square = drawn.weights @ drawn.values[:, 0] ** 2
+        errors.append((square - 1) / np.sqrt(2 / drawn.ess))
+    assert abs(np.sum(errors)) < 4 * np.sqrt(len(errors))
