@@ -10,6 +10,10 @@ from tests.models import HISTORY
 KNOWN_KNOT = {"law": "bend", "fixed": {"knot": 1880}}
 
 
+def plain_and_bent(history):
+    return sl.fit(history), sl.fit(history, law="bend")
+
+
 def test_a_regular_test_is_chi_squared():
     test = sl.likelihood_ratio_test(sl.fit(HISTORY), sl.fit(HISTORY, **KNOWN_KNOT))
     assert (test.method, round(test.statistic, 2)) == ("chi-squared", 10.45)
@@ -17,9 +21,14 @@ def test_a_regular_test_is_chi_squared():
 
 
 def test_an_estimated_knot_pays_for_its_search():
-    test = sl.likelihood_ratio_test(sl.fit(HISTORY), sl.fit(HISTORY, law="bend"), 399, seed=1)
-    assert (test.method, test.n) == ("bootstrap", 399)
-    assert 3 * chi2.sf(test.statistic, 1) < test.p_value < 0.05
+    assert sl.likelihood_ratio_test(*plain_and_bent(HISTORY), 399, seed=1).p_value < 0.05
+    runs = sl.simulate(sl.fit(HISTORY).model, HISTORY.start, HISTORY.end, 200, seed=1)
+    bent, plain = (sl.fit_many(runs, **law)["log_likelihood"] for law in ({"law": "bend"}, {}))
+    history = runs[int(np.nanargmin(np.abs(2 * (bent - plain) - chi2.isf(0.1, 1))))]
+    test = sl.likelihood_ratio_test(*plain_and_bent(history), 999, seed=1)
+    assert (test.method, test.n) == ("bootstrap", 999)
+    naive = chi2.sf(test.statistic, 1)
+    assert test.p_value > naive + 4 * np.sqrt(naive * (1 - naive) / test.n)
 
 
 def test_a_test_at_a_bound_has_half_the_chi_squared_p_value():

@@ -165,7 +165,7 @@ def test_a_register_is_used_from_the_age_at_which_it_is_complete():
 
 
 def test_an_onset_too_low_for_the_tail_is_warned_of_or_by_default_raised():
-    model = sl.Model(sl.ExponentialBirths(3000), sl.GammaGompertz(2e-5, 0.1, 0.25))
+    model = sl.Model(sl.ExponentialBirths(30_000), sl.GammaGompertz(2e-5, 0.1, 0.25))
     register = sl.simulate_register(model, 1980, 2020, 75, seed=1)
     with pytest.warns(sl.OnsetWarning, match="too low"):
         low = sl.posterior(register, seed=1, n=600, onset=75)
