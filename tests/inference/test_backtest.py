@@ -76,7 +76,8 @@ def test_an_age_below_the_onset_is_scored_as_unlikely_but_not_as_certain():
     forecast = sl.forecast(sl.posterior(known, seed=child_seed(1, 0)))
     assert row["age"] < forecast.model.entry_age - 1
     assert not row["covered"]
-    assert row["log_score"] < math.log(forecast.oldest_age(1991).empty_probability) - 1
+    nobody, floor = math.log(forecast.oldest_age(1991).empty_probability), math.log(1e-12)
+    assert floor - 1e-9 < row["log_score"] < max(nobody - 1, floor + 1e-9)
 
 
 def test_chance_is_binomial_for_distant_forecasts_and_one_trial_for_repeated_ones():

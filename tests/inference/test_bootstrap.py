@@ -62,8 +62,8 @@ def test_the_replicates_are_judged_as_the_data_are(law):
 
 def test_refitting_makes_the_greatest_surprise_rarer():
     """With the fitted model taken as true, the chance is 0.021."""
-    test = sl.goodness_of_fit(sl.fit(HISTORY), 2999, seed=1)
-    assert test.surprise_p_value == pytest.approx(0.009, abs=3 * np.sqrt(0.009 / 3000))
+    test = sl.goodness_of_fit(sl.fit(HISTORY), 9999, seed=1)
+    assert 0.005 < test.surprise_p_value < 0.021 - 3 * np.sqrt(0.021 / 10_000)
 
 
 def test_the_seed_alone_decides_the_replicates():

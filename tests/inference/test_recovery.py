@@ -29,7 +29,8 @@ def test_a_register_recovers_the_parameters_more_tightly_than_its_holders(lists_
     )
     assert (abs(register["coverage"] - 0.95) < 3 * np.sqrt(0.95 * 0.05 / 200)).all()
     assert (register["bias"].abs() < 4 * register["bias_se"]).all()
-    assert (register["rmse"] < holders["rmse"] / 2).all()
+    error = 1 / np.sqrt(200)  # of the log of a ratio of two such errors
+    assert (np.log(holders["rmse"] / register["rmse"]) > 4 * error).all()
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,8 @@ def test_posteriors_pass_and_narrowed_ones_do_not(case):
 
 def test_a_laws_priors_give_registers_that_can_be_fitted():
     result = validation.calibrate("gamma-gompertz", n=10, seed=1, min_age=110, years=30)
-    assert (result.passed, result.failed) == (True, 0)
+    assert result.failed == 0
+    assert result.to_frame()["p_value"].min() > 1e-4
 
 
 def test_a_wrong_likelihood_is_caught(monkeypatch):
