@@ -174,6 +174,7 @@ def test_a_start_far_from_every_death_is_refused():
         sl.read_register(REGISTERS / "whole.csv", start=198)
 
 
+@pytest.mark.filterwarnings("ignore:The years that were left out hold")  # the record, by chance
 def test_thin_last_years_are_judged_by_their_cohorts():
     rng = np.random.default_rng(1)
     births = np.arange(1880, 1916)
